@@ -1,0 +1,3 @@
+//! Reads Android's AIDL into a checked model.
+
+#![forbid(unsafe_code)]

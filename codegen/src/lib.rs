@@ -1,0 +1,3 @@
+//! Generates Rust Stubs and Proxies from AIDL.
+
+#![forbid(unsafe_code)]

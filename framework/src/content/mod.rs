@@ -1,0 +1,1 @@
+//! Intents and manifests: what apps and the server both speak of.

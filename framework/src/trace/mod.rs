@@ -1,0 +1,1 @@
+//! What happened in all processes, on one clock.

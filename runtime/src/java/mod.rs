@@ -1,0 +1,1 @@
+//! Java's types, in Android's layouts.

@@ -1,0 +1,1 @@
+//! Values in the layout of Android's `Parcel`.

@@ -1,0 +1,1 @@
+//! Binder's semantics over shared memory, with no driver.

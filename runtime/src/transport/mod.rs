@@ -1,0 +1,3 @@
+//! The ways a call reaches another process.
+
+pub(crate) mod local;

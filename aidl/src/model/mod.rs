@@ -1,0 +1,94 @@
+//! The checked model: every name resolved, every constant folded, every method numbered.
+//!
+//! A [`Model`] holds the types of the inputs and every type that they need. Types refer to each
+//! other by [`TypeId`], so whoever reads a model never looks a name up.
+
+mod annotation;
+mod definition;
+mod member;
+mod ty;
+mod value;
+
+use std::ops::Index;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use annotation::{Annotation, AnnotationKind, Annotations, Permission};
+pub use definition::{
+    Backing, Declared, Definition, Enum, Interface, Kind, Origin, Parcelable, Union,
+};
+pub use member::{Argument, Constant, Direction, Docs, Enumerator, Field, Method};
+pub use ty::{Named, Type, TypeKind};
+pub use value::Value;
+
+/// All the types of one compilation, ordered by qualified name.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Model {
+    #[cfg_attr(feature = "serde", serde(serialize_with = "by_qualified_name"))]
+    pub(crate) types: Vec<Definition>,
+}
+
+impl Model {
+    /// Every type, nested ones included, ordered by qualified name.
+    pub fn types(&self) -> impl ExactSizeIterator<Item = &Definition> + Clone {
+        self.types.iter()
+    }
+
+    /// The type with this qualified name, such as `com.example.Outer.Inner`.
+    pub fn find(&self, qualified_name: &str) -> Option<&Definition> {
+        let found =
+            self.types.binary_search_by(|ty| ty.qualified_name.as_str().cmp(qualified_name));
+        found.ok().map(|index| &self.types[index])
+    }
+}
+
+impl Index<TypeId> for Model {
+    type Output = Definition;
+
+    fn index(&self, id: TypeId) -> &Definition {
+        &self.types[id.index()]
+    }
+}
+
+#[cfg(feature = "serde")]
+fn by_qualified_name<S: serde::Serializer>(types: &[Definition], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_map(types.iter().map(|ty| (&ty.qualified_name, ty)))
+}
+
+/// Names a type within the [`Model`] that it came from: `model[id]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TypeId(pub(crate) usize);
+
+impl TypeId {
+    /// The type's position in [`Model::types`], for tables kept beside a model.
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
+/// Where a name is declared.
+///
+/// Any two locations are equal, so that comparing models compares their meaning and not their layout.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Location {
+    /// The file, spelt as it was found.
+    pub path: Arc<Path>,
+    /// The line, from 1.
+    pub line: u32,
+    /// The column in characters, from 1.
+    pub column: u32,
+}
+
+impl PartialEq for Location {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl std::fmt::Display for Location {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}:{}", self.path.display(), self.line, self.column)
+    }
+}

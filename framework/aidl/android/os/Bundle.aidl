@@ -1,0 +1,4 @@
+package android.os;
+
+/** Shipped by the runtime. */
+parcelable Bundle;

@@ -1,0 +1,45 @@
+package framework.control;
+
+import framework.app.ActionFailure;
+import framework.app.ActivityAction;
+import framework.app.StartResult;
+import framework.content.ComponentName;
+import framework.content.Intent;
+
+/** What a phone's user and its shell can do. Only the system's owner may call it, and no app. */
+interface ISystemControl {
+    const String SERVICE_NAME = "control";
+    /** In place of a token: whichever activity is in front. */
+    const long TOP_ACTIVITY = 0;
+
+    void setTimeouts(in Timeouts timeouts);
+
+    /**
+     * Installs an app, or stops and replaces it, and returns its package's name. `packageName` is for
+     * a manifest that names none. Without an executable the zygote runs the app itself.
+     * The first app with a HOME activity is the launcher.
+     */
+    String install(in byte[] manifest, @nullable String packageName, @nullable String executable);
+
+    /** The launcher, which must be in front, starts the activity as for a tap on its icon. */
+    @nullable ActionFailure tap(in ComponentName activity, long timeoutMillis);
+    /** Returns once the activity has acted. Back is one of the actions. */
+    @nullable ActionFailure perform(long activityToken, in ActivityAction action, long timeoutMillis);
+    /** Brings the launcher to the front, starting it if need be. */
+    void home();
+    void rotate();
+
+    /** Starts as the system does: past every check, and with NEW_TASK. */
+    StartResult startActivity(in Intent intent, int userId);
+    WaitResult startActivityAndWait(in Intent intent, int userId, long timeoutMillis);
+    @nullable ComponentName startService(in Intent intent, boolean requireForeground);
+    boolean stopService(in Intent intent);
+
+    /** Kills the package's processes as the low-memory killer would. Visible ones only if asked. */
+    void kill(String packageName, boolean evenIfVisible);
+    void forceStop(String packageName);
+
+    /** Returns once nothing is under way in the server or due in any app. A timeout names what still was. */
+    SystemState waitUntilSettled(long timeoutMillis);
+    SystemState getState();
+}

@@ -12,8 +12,6 @@ interface ISystemControl {
     /** In place of a token: whichever activity is in front. */
     const long TOP_ACTIVITY = 0;
 
-    void setTimeouts(in Timeouts timeouts);
-
     /**
      * Installs an app, or stops and replaces it, and returns its package's name. `packageName` is for
      * a manifest that names none. Without an executable the zygote runs the app itself.

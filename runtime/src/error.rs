@@ -1,6 +1,7 @@
 //! The one error type, and how its kinds cross the wire.
 
 use std::borrow::Cow;
+use std::convert::Infallible;
 use std::{fmt, io};
 
 /// The result of anything that can fail in this crate, and of every AIDL method.
@@ -207,6 +208,12 @@ impl Error {
 impl From<ErrorKind> for Error {
     fn from(kind: ErrorKind) -> Self {
         Self::new(kind, "")
+    }
+}
+
+impl From<Infallible> for Error {
+    fn from(never: Infallible) -> Self {
+        match never {}
     }
 }
 

@@ -1,12 +1,19 @@
 //! Binder for any Linux: parcels, objects, services and transports.
 
+// Lets the service manager's generated bindings, which name this crate, compile inside it.
+extern crate self as binderkit;
+
 #[doc(hidden)]
 #[path = "support/mod.rs"]
 pub mod __private;
 mod error;
 pub mod java;
+mod object;
 mod parcel;
+mod sync;
 mod transport;
 
 pub use error::{Error, ErrorKind, Result};
+pub use object::*;
 pub use parcel::*;
+pub use transport::Access;

@@ -1,0 +1,111 @@
+//! Death notices: decided under one lock, delivered outside it, once.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Mutex;
+
+use super::{Binder, Context, contain};
+use crate::error::{Error, ErrorKind, Result};
+use crate::sync::lock;
+
+type Notice = Box<dyn FnOnce() + Send>;
+
+/// Those who wait for one object's death.
+#[derive(Default)]
+pub(super) struct Mourners(Mutex<List>);
+
+#[derive(Default)]
+struct List {
+    dead: bool,
+    next: Ticket,
+    notices: BTreeMap<Ticket, Notice>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Ticket(u64);
+
+impl Mourners {
+    fn join(&self, notice: Notice) -> Result<Ticket> {
+        let mut list = lock(&self.0);
+        if list.dead {
+            return Err(Error::new(ErrorKind::DeadObject, "the object has died already"));
+        }
+        let ticket = list.next;
+        list.next.0 += 1;
+        list.notices.insert(ticket, notice);
+        Ok(ticket)
+    }
+
+    fn leave(&self, ticket: Ticket) -> Option<Notice> {
+        lock(&self.0).notices.remove(&ticket)
+    }
+
+    /// Takes one notice at a time, so that a callback can still unlink those after it.
+    fn next_to_tell(&self) -> Option<Notice> {
+        let mut list = lock(&self.0);
+        list.dead = true;
+        list.notices.pop_first().map(|(_, notice)| notice)
+    }
+}
+
+/// A standing request for a death notice, cancelled when dropped. It holds the object meanwhile.
+#[must_use = "dropping the link cancels the notice"]
+pub struct DeathLink {
+    binder: Binder,
+    ticket: Option<Ticket>,
+}
+
+impl DeathLink {
+    /// Lets go of the link without cancelling it. The notice then stands for as long as this
+    /// process holds the object.
+    pub fn detach(mut self) {
+        self.ticket = None;
+    }
+}
+
+impl Drop for DeathLink {
+    fn drop(&mut self) {
+        if let (Some(proxy), Some(ticket)) = (self.binder.proxy(), self.ticket) {
+            drop(proxy.mourners.leave(ticket));
+        }
+    }
+}
+
+impl fmt::Debug for DeathLink {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("DeathLink").field(&self.binder).finish()
+    }
+}
+
+impl Binder {
+    /// Runs `notice` once, on one of the runtime's threads, when the object's process dies.
+    ///
+    /// Either this fails with [`DeadObject`](ErrorKind::DeadObject) or the notice will come: a death
+    /// is never missed. The callback may call anything, and may drop its own link. A local object
+    /// dies only with this process, so its notice never runs.
+    pub fn link_to_death(&self, notice: impl FnOnce() + Send + 'static) -> Result<DeathLink> {
+        let mut link = DeathLink { binder: self.clone(), ticket: None };
+        if let Some(proxy) = self.proxy() {
+            proxy.remote.watch_death(self)?;
+            link.ticket = Some(proxy.mourners.join(Box::new(notice))?);
+        }
+        Ok(link)
+    }
+
+    /// Whether [`died`](Self::died) has been called. It asks nobody.
+    pub(crate) fn is_known_dead(&self) -> bool {
+        self.proxy().is_some_and(|proxy| lock(&proxy.mourners.0).dead)
+    }
+
+    /// Tells everyone linked to this proxy. It runs user code, so hold no lock. A repeat does nothing.
+    pub(crate) fn died(&self) {
+        let Some(proxy) = self.proxy() else { return };
+        while let Some(notice) = proxy.mourners.next_to_tell() {
+            // The panic hook has reported a panic, and nobody waits for the outcome.
+            let _ = contain(|| {
+                Context::OUTSIDE.enter(notice);
+                Ok(())
+            });
+        }
+    }
+}

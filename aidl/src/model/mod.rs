@@ -10,8 +10,6 @@ mod ty;
 mod value;
 
 use std::ops::Index;
-use std::path::Path;
-use std::sync::Arc;
 
 pub use annotation::{Annotation, AnnotationKind, Annotations, Permission};
 pub use definition::{
@@ -20,6 +18,8 @@ pub use definition::{
 pub use member::{Argument, Constant, Direction, Docs, Enumerator, Field, Method};
 pub use ty::{Named, Type, TypeKind};
 pub use value::Value;
+
+pub use crate::source::Location;
 
 /// All the types of one compilation, ordered by qualified name.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -64,31 +64,5 @@ impl TypeId {
     /// The type's position in [`Model::types`], for tables kept beside a model.
     pub fn index(self) -> usize {
         self.0
-    }
-}
-
-/// Where a name is declared.
-///
-/// Any two locations are equal, so that comparing models compares their meaning and not their layout.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Location {
-    /// The file, spelt as it was found.
-    pub path: Arc<Path>,
-    /// The line, from 1.
-    pub line: u32,
-    /// The column in characters, from 1.
-    pub column: u32,
-}
-
-impl PartialEq for Location {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
-
-impl std::fmt::Display for Location {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}:{}:{}", self.path.display(), self.line, self.column)
     }
 }

@@ -31,6 +31,20 @@ impl Type {
         self.annotations.parameter(AnnotationKind::Nullable, "heap") == Some(&Value::Boolean(true))
     }
 
+    pub(crate) fn is_primitive(&self) -> bool {
+        use TypeKind::*;
+        matches!(self.kind, Boolean | Byte | Char | Int | Long | Float | Double)
+    }
+
+    pub(crate) fn is_array(&self) -> bool {
+        matches!(self.kind, TypeKind::Array { .. } | TypeKind::FixedArray { .. })
+    }
+
+    /// The `T` of `T`, `T[]` or `T[2][3]`.
+    pub(crate) fn base(&self) -> &Self {
+        if self.is_array() { self.parts()[0].base() } else { self }
+    }
+
     /// The types directly within this one: an element, a map's value, or type arguments.
     pub fn parts(&self) -> &[Type] {
         match &self.kind {

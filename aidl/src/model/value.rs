@@ -21,7 +21,7 @@ pub enum Value {
     Float(f32),
     /// A `double`.
     Double(f64),
-    /// A `String`, with its escapes undone.
+    /// A `String`, which is printable ASCII.
     String(String),
     /// A value of an enum type.
     #[non_exhaustive]

@@ -1,12 +1,27 @@
 //! Commands that read AIDL.
 
+mod check;
+mod describe;
+mod messages;
+mod sources;
+
+pub(crate) use sources::Sources;
+
 use crate::Outcome;
 
 #[derive(clap::Subcommand)]
-pub(crate) enum Command {}
+pub(crate) enum Command {
+    /// Check AIDL files, printing nothing if they are valid
+    Check(Sources),
+    /// Print the types of AIDL files as JSON, with transaction codes and constant values
+    Describe(Sources),
+}
 
 impl Command {
     pub(crate) fn run(self) -> Outcome {
-        match self {}
+        match self {
+            Self::Check(sources) => check::run(&sources),
+            Self::Describe(sources) => describe::run(&sources),
+        }
     }
 }

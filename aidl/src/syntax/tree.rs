@@ -1,0 +1,135 @@
+//! Builds a file's tree from pest's nodes. `declaration`, `member` and `expression` add its parts.
+
+use std::sync::Arc;
+
+use pest::Parser;
+
+use super::ast::{Declaration, Document, Mention, Name};
+use super::grammar::{Children, Grammar, Node, Rule, span};
+use super::{Dialect, fault};
+use crate::diagnostic::Diagnostic;
+use crate::limits::MAX_NAME_BYTES;
+use crate::source::{Source, Span};
+
+/// Past this many, a file is not AIDL and more errors would only bury those of other files.
+const MAX_SYNTAX_ERRORS: usize = 50;
+
+pub(super) struct Builder<'a> {
+    pub(super) source: &'a Arc<Source>,
+    pub(super) dialect: Dialect,
+    pub(super) document: Document,
+    /// The positions of the declarations whose bodies are being read, outermost first.
+    pub(super) open: Vec<usize>,
+    pub(super) errors: Vec<Diagnostic>,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn new(source: &'a Arc<Source>, dialect: Dialect) -> Self {
+        let (package, imports, declarations) = Default::default();
+        let document = Document { source: Arc::clone(source), package, imports, declarations };
+        Self { source, dialect, document, open: Vec::new(), errors: Vec::new() }
+    }
+
+    pub(super) fn document(mut self) -> Result<Document, Vec<Diagnostic>> {
+        let start_of_file = self.source.at(Span::default());
+        let nodes = Grammar::parse(Rule::document, &self.source.text).map_err(|error| {
+            // The grammar accepts any text, so this is pest running out of stack.
+            let message = format!("cannot parse this file: {}", error.variant.message());
+            vec![Diagnostic::new(message).at(start_of_file.clone())]
+        })?;
+        let mut comments_start = 0;
+        for node in nodes {
+            let span = span(&node);
+            match node.as_rule() {
+                Rule::top_level => self.top_level(node, comments_start),
+                Rule::broken_top_level => self.broken(Rule::top_level, span),
+                _ => {}
+            }
+            comments_start = span.end();
+        }
+        if self.errors.is_empty() && self.document.declarations.is_empty() {
+            let error = Diagnostic::new("this file defines no type").at(start_of_file);
+            self.errors
+                .push(error.with_help("add an `interface`, `parcelable`, `union` or `enum`"));
+        }
+        if self.errors.is_empty() { Ok(self.document) } else { Err(self.errors) }
+    }
+
+    fn top_level(&mut self, node: Node<'_>, comments_start: usize) {
+        let mut children = Children::of(node);
+        let annotations = self.annotations(&mut children);
+        let Some(node) = children.next() else { return };
+        let rule = node.as_rule();
+        if !matches!(rule, Rule::package | Rule::import) {
+            return self.declaration(node, annotations, comments_start);
+        }
+        let name = self.path(Children::of(node).required(Rule::path));
+        let Document { package, imports, declarations, .. } = &self.document;
+        if rule == Rule::import {
+            if !declarations.is_empty() {
+                self.error(name.span, "imports must come before the first type");
+            }
+            self.document.imports.push(name);
+        } else if self.dialect == Dialect::Preprocessed {
+            self.error(
+                name.span,
+                "a preprocessed file has no package: each of its names holds its own",
+            );
+        } else if package.is_some() || !imports.is_empty() || !declarations.is_empty() {
+            self.error(name.span, "the package must be stated once, before anything else");
+        } else {
+            self.document.package = Some(name);
+        }
+    }
+
+    pub(super) fn error(&mut self, span: Span, message: impl Into<String>) {
+        self.errors.push(Diagnostic::new(message).at(self.source.at(span)));
+    }
+
+    /// Reports text that should have matched `rule`.
+    pub(super) fn broken(&mut self, rule: Rule, span: Span) {
+        if self.errors.len() < MAX_SYNTAX_ERRORS {
+            self.errors.push(fault::explain(self.source, rule, span.start()));
+        }
+    }
+
+    /// The declaration whose body is being read.
+    pub(super) fn current(&mut self) -> &mut Declaration {
+        let index = self.open.last().expect("members stand in a body");
+        &mut self.document.declarations[*index]
+    }
+
+    /// Notes a use of a type's name.
+    pub(super) fn mention(&mut self, name: Name) -> Mention {
+        let mentions = &mut self.current().mentions;
+        mentions.push(name);
+        Mention(mentions.len() - 1)
+    }
+
+    pub(super) fn name(&mut self, node: &Node<'_>) -> Name {
+        self.bounded(Name { text: node.as_str().to_owned(), span: span(node) })
+    }
+
+    pub(super) fn path(&mut self, node: Node<'_>) -> Name {
+        let mut path = Name { text: String::with_capacity(32), span: span(&node) };
+        for part in node.into_inner() {
+            if !path.text.is_empty() {
+                path.text.push('.');
+            }
+            path.text.push_str(part.as_str());
+            path.span = path.span.to(span(&part));
+        }
+        self.bounded(path)
+    }
+
+    fn bounded(&mut self, mut name: Name) -> Name {
+        if name.text.len() > MAX_NAME_BYTES {
+            self.error(
+                name.span,
+                format!("this name is longer than the limit of {MAX_NAME_BYTES} characters"),
+            );
+            name.text.truncate(MAX_NAME_BYTES);
+        }
+        name
+    }
+}

@@ -12,6 +12,12 @@ union ActivityAction {
     Finish finish;
     /** Calls finishAffinity. */
     FinishAffinity finishAffinity;
+    /** Calls onClick with the name of a view. */
+    String click;
+    /** Calls recreate. */
+    Recreate recreate;
+    /** Does nothing, for the sake of the reply. */
+    Inspect inspect;
 
     parcelable Back {}
 
@@ -28,4 +34,8 @@ union ActivityAction {
     }
 
     parcelable FinishAffinity {}
+
+    parcelable Recreate {}
+
+    parcelable Inspect {}
 }

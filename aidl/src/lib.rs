@@ -1,9 +1,11 @@
 //! Reads Android's AIDL into a checked model.
 //!
 //! [`compile`] takes [`Options`] and gives a [`Model`], or [`Diagnostics`] that explain every fault.
+//! [`api`] dumps, freezes and compares the versions of a stable interface.
 
 #![forbid(unsafe_code)]
 
+pub mod api;
 mod check;
 mod compile;
 mod constant;
@@ -16,6 +18,7 @@ mod output;
 mod resolve;
 mod source;
 mod syntax;
+mod walk;
 
 pub use compile::{Compilation, compile};
 pub use diagnostic::{Diagnostic, Diagnostics, Style};

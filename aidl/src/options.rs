@@ -20,6 +20,8 @@ pub struct Options {
     pub version: Option<i32>,
     /// The hash that the inputs' interfaces report (`--hash`).
     pub hash: Option<String>,
+    /// A frozen version defines the very types that an import root may hold a newer copy of.
+    pub(crate) inputs_hide_imports: bool,
 }
 
 impl Options {

@@ -100,6 +100,12 @@ impl Diagnostics {
     pub fn omitted(&self) -> usize {
         self.omitted
     }
+
+    pub(crate) fn followed_by(self, later: Self) -> Self {
+        let mut report = Report { errors: self.errors, omitted: self.omitted + later.omitted };
+        report.extend(later.errors);
+        Self { errors: report.errors, omitted: report.omitted }
+    }
 }
 
 impl From<Diagnostic> for Diagnostics {

@@ -1,6 +1,7 @@
 //! Annotations, with their parameters folded.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use super::Value;
 
@@ -43,7 +44,7 @@ impl Annotations {
     }
 }
 
-/// One annotation.
+/// One annotation. It displays as AIDL.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
@@ -54,6 +55,15 @@ pub struct Annotation {
     /// The parameters that are written. An unnamed one is called `value`.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "BTreeMap::is_empty"))]
     pub parameters: BTreeMap<&'static str, Value>,
+}
+
+impl fmt::Display for Annotation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "@{}", self.kind.name())?;
+        let parameters: Vec<_> =
+            self.parameters.iter().map(|(name, value)| format!("{name}={value}")).collect();
+        if parameters.is_empty() { Ok(()) } else { write!(f, "({})", parameters.join(", ")) }
+    }
 }
 
 macro_rules! annotation_kinds {

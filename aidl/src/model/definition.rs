@@ -59,6 +59,10 @@ impl Definition {
         self.qualified_name[between].split('.').filter(|part| !part.is_empty())
     }
 
+    pub(crate) fn is_union_tag(&self) -> bool {
+        matches!(self.kind, Kind::Enum(Enum { union_tag: true, .. }))
+    }
+
     /// The fields of a parcelable or a union. Other types have none.
     pub fn fields(&self) -> &[Field] {
         match &self.kind {
@@ -97,6 +101,18 @@ pub enum Kind {
     Enum(Enum),
     /// `parcelable Foo;`, whose layout is written by hand elsewhere.
     Declared(Declared),
+}
+
+impl Kind {
+    /// The word that starts such a type in AIDL.
+    pub fn keyword(&self) -> &'static str {
+        match self {
+            Self::Interface(_) => "interface",
+            Self::Parcelable(_) | Self::Declared(_) => "parcelable",
+            Self::Union(_) => "union",
+            Self::Enum(_) => "enum",
+        }
+    }
 }
 
 /// A set of methods that can be called across processes.

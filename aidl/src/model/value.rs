@@ -1,8 +1,12 @@
 //! Folded constant expressions.
 
+use std::fmt;
+
 use super::TypeId;
 
 /// The value of a constant, a default or an annotation's parameter, in the type that holds it.
+///
+/// It displays as an AIDL literal, and an enumerator by its bare name.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize), serde(untagged))]
 #[non_exhaustive]
@@ -47,6 +51,28 @@ impl Value {
         match self {
             Self::String(text) => Some(text),
             _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Boolean(value) => write!(f, "{value}"),
+            Self::Byte(value) => write!(f, "{value}"),
+            Self::Char(unit) => write!(f, "'{}'", String::from_utf16_lossy(&[*unit])),
+            Self::Int(value) => write!(f, "{value}"),
+            // In decimal, the digits alone would overflow before the sign was applied.
+            Self::Long(i64::MIN) => f.write_str("0x8000000000000000"),
+            Self::Long(value) => write!(f, "{value}"),
+            Self::Float(value) => write!(f, "{value:?}f"),
+            Self::Double(value) => write!(f, "{value:?}"),
+            Self::String(text) => write!(f, "\"{text}\""),
+            Self::Enumerator { name, .. } => f.write_str(name),
+            Self::Array(elements) => {
+                let elements: Vec<_> = elements.iter().map(Self::to_string).collect();
+                write!(f, "{{{}}}", elements.join(", "))
+            }
         }
     }
 }

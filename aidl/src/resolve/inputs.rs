@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::Options;
 use crate::diagnostic::{Diagnostic, Diagnostics, Report};
-use crate::source::walk::{self, Found};
+use crate::walk::{self, Found};
 
 #[derive(Default)]
 pub(super) struct Inputs {
@@ -44,15 +44,7 @@ impl Inputs {
             self.files.push(input);
             return Ok(());
         }
-        let files = walk::sources(&input)
-            .map_err(|error| Diagnostic::new(format!("cannot read the folder {error}")))?;
-        if files.is_empty() {
-            return Err(Diagnostic::new(format!(
-                "there is no .aidl file under {}",
-                path.display()
-            )));
-        }
-        self.files.extend(files);
+        self.files.extend(walk::sources(&input)?);
         self.roots.push(input);
         Ok(())
     }

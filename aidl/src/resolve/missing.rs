@@ -6,8 +6,8 @@ use super::builtin::{self, Builtin};
 use super::roots::{Roots, relative_path};
 use super::table::{DeclarationId, Table};
 use crate::diagnostic::{Diagnostic, wording};
-use crate::source::walk::Found;
 use crate::syntax::ast::last_part;
+use crate::walk::Found;
 
 pub(super) fn ambiguous(name: &str, files: &[Found]) -> Diagnostic {
     let error = Diagnostic::new(format!("`{name}` is found under more than one import root"));

@@ -27,8 +27,8 @@ use self::table::{DeclarationId, Table};
 use crate::Options;
 use crate::diagnostic::{Diagnostic, Diagnostics, Report};
 use crate::model::Origin;
-use crate::source::walk::Found;
 use crate::syntax::ast::Name;
+use crate::walk::Found;
 
 /// The program, and the files and folders that it was read from.
 pub(crate) struct Resolved {
@@ -55,6 +55,7 @@ pub(crate) fn resolve(options: &Options, report: &mut Report) -> Result<Resolved
     }
 
     let mut resolver = Resolver {
+        options,
         roots,
         report,
         adviser: Adviser::default(),
@@ -70,6 +71,7 @@ pub(crate) fn resolve(options: &Options, report: &mut Report) -> Result<Resolved
 }
 
 struct Resolver<'a> {
+    options: &'a Options,
     roots: Roots,
     report: &'a mut Report,
     adviser: Adviser,
@@ -143,8 +145,10 @@ impl Resolver<'_> {
 
     /// Adds the file of `name`, which `file` has `written`, to the next wave.
     fn want(&mut self, table: &Table, file: usize, name: &str, written: &Name) {
-        let settled = |id: DeclarationId| {
-            id.file == file || table.files[id.file].origin == Origin::Preprocessed
+        let settled = |id: DeclarationId| match table.files[id.file].origin {
+            Origin::Preprocessed => true,
+            Origin::Input if self.options.inputs_hide_imports => true,
+            _ => id.file == file,
         };
         if table.get(name).is_some_and(settled) {
             return;

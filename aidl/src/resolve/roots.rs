@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use crate::source::walk::{self, Found};
+use crate::walk::{self, Found};
 
 #[derive(Default)]
 pub(super) struct Roots {

@@ -9,9 +9,9 @@ use super::builtin::Builtin;
 use super::read;
 use crate::diagnostic::{Diagnostic, Report};
 use crate::model::{Location, Origin};
-use crate::source::walk::Found;
 use crate::syntax::Dialect;
 use crate::syntax::ast::{Declaration, Document, Kind, last_part};
+use crate::walk::Found;
 
 pub(crate) struct File {
     pub(crate) document: Document,

@@ -1,7 +1,6 @@
 //! Files as text, and places in them.
 
 mod decode;
-pub(crate) mod walk;
 
 use std::fs::{self, File};
 use std::io::{self, Read};

@@ -1,5 +1,6 @@
 //! Commands that read AIDL.
 
+mod api;
 mod check;
 mod describe;
 mod messages;
@@ -15,6 +16,9 @@ pub(crate) enum Command {
     Check(Sources),
     /// Print the types of AIDL files as JSON, with transaction codes and constant values
     Describe(Sources),
+    /// Dump, freeze, hash and compare the versions of a stable interface
+    #[command(subcommand)]
+    Api(api::Command),
 }
 
 impl Command {
@@ -22,6 +26,7 @@ impl Command {
         match self {
             Self::Check(sources) => check::run(&sources),
             Self::Describe(sources) => describe::run(&sources),
+            Self::Api(command) => command.run(),
         }
     }
 }

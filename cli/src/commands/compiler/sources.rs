@@ -7,9 +7,9 @@ use binderkit_aidl::{Compilation, Options, Stability};
 
 use super::messages::Messages;
 
-/// Where imported types are found.
+/// Where imported types are found, and which rules they are held to.
 #[derive(clap::Args)]
-pub(crate) struct Imports {
+pub(super) struct Flags {
     /// An import root: `a.b.IFoo` is looked for at DIR/a/b/IFoo.aidl
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     includes: Vec<PathBuf>,
@@ -17,13 +17,23 @@ pub(crate) struct Imports {
     /// A preprocessed file, such as the SDK's framework.aidl
     #[arg(short = 'p', long, value_name = "FILE")]
     preprocessed: Vec<PathBuf>,
+
+    /// Refuse parcelables whose fields AIDL does not define
+    #[arg(long)]
+    structured: bool,
+
+    /// Refuse types that do not promise this stability
+    #[arg(long, value_name = "LEVEL")]
+    stability: Option<Level>,
 }
 
-impl Imports {
-    pub(crate) fn options(&self, inputs: &[PathBuf]) -> Options {
+impl Flags {
+    pub(super) fn options(&self, inputs: &[PathBuf]) -> Options {
         let mut options = Options::new(inputs);
         options.includes.clone_from(&self.includes);
         options.preprocessed.clone_from(&self.preprocessed);
+        options.structured = self.structured;
+        options.stability = self.stability.map(|Level::Vintf| Stability::Vintf);
         options
     }
 }
@@ -36,19 +46,11 @@ pub(crate) struct Sources {
     inputs: Vec<PathBuf>,
 
     #[command(flatten)]
-    imports: Imports,
+    flags: Flags,
 
     /// Write a Make depfile that lists every file read
     #[arg(short = 'd', long = "dep", value_name = "FILE")]
     depfile: Option<PathBuf>,
-
-    /// Refuse parcelables whose fields AIDL does not define
-    #[arg(long)]
-    structured: bool,
-
-    /// Refuse types that do not promise this stability
-    #[arg(long, value_name = "LEVEL")]
-    stability: Option<Level>,
 
     /// The version that the inputs' interfaces report
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(i32).range(1..))]
@@ -69,9 +71,7 @@ enum Level {
 
 impl Sources {
     pub(crate) fn options(&self) -> Options {
-        let mut options = self.imports.options(&self.inputs);
-        options.structured = self.structured;
-        options.stability = self.stability.map(|Level::Vintf| Stability::Vintf);
+        let mut options = self.flags.options(&self.inputs);
         options.version = self.version;
         options.hash.clone_from(&self.hash);
         options

@@ -5,6 +5,8 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use crate::diagnostic::Diagnostic;
+
 /// The folder in which Android keeps a module's frozen versions.
 pub(crate) const API_FOLDER: &str = "aidl_api";
 
@@ -26,12 +28,16 @@ impl Found {
 }
 
 /// The sources under `root`, leaving out frozen versions and hidden files such as editors' backups.
-pub(crate) fn sources(root: &Found) -> io::Result<Vec<Found>> {
+pub(crate) fn sources(root: &Found) -> Result<Vec<Found>, Diagnostic> {
     files(root, |name| name != API_FOLDER && !name.as_encoded_bytes().starts_with(b"."))
 }
 
 /// The `.aidl` files under `root`, in order, that are reached through names that are `wanted`.
-pub(crate) fn files(root: &Found, wanted: impl Fn(&OsStr) -> bool) -> io::Result<Vec<Found>> {
+/// It is an error if there are none.
+pub(crate) fn files(
+    root: &Found,
+    wanted: impl Fn(&OsStr) -> bool,
+) -> Result<Vec<Found>, Diagnostic> {
     let mut files = Vec::new();
     let mut folders = vec![root.clone()];
     let mut visited = HashSet::new();
@@ -40,7 +46,7 @@ pub(crate) fn files(root: &Found, wanted: impl Fn(&OsStr) -> bool) -> io::Result
             continue;
         }
         let name_folder = |error: io::Error| {
-            io::Error::new(error.kind(), format!("{}: {error}", folder.path.display()))
+            Diagnostic::new(format!("cannot read the folder {}: {error}", folder.path.display()))
         };
         let entries = fs::read_dir(&folder.path).and_then(Iterator::collect::<io::Result<Vec<_>>>);
         let mut entries = entries.map_err(name_folder)?;
@@ -59,6 +65,12 @@ pub(crate) fn files(root: &Found, wanted: impl Fn(&OsStr) -> bool) -> io::Result
                 files.push(found);
             }
         }
+    }
+    if files.is_empty() {
+        return Err(Diagnostic::new(format!(
+            "there is no .aidl file under {}",
+            root.path.display()
+        )));
     }
     files.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(files)

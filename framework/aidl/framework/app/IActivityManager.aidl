@@ -51,6 +51,6 @@ interface IActivityManager {
     void serviceDoneExecuting(long token);
     void connectedFinished();
 
-    void actionFinished(long serial, in @nullable ActionFailure failure);
+    void actionFinished(long serial, in ActionReply reply);
     void syncFinished(long serial);
 }

@@ -1,6 +1,6 @@
 package framework.control;
 
-import framework.app.ActionFailure;
+import framework.app.ActionReply;
 import framework.app.ActivityAction;
 import framework.app.StartResult;
 import framework.content.ComponentName;
@@ -20,9 +20,9 @@ interface ISystemControl {
     String install(in byte[] manifest, @nullable String packageName, @nullable String executable);
 
     /** The launcher, which must be in front, starts the activity as for a tap on its icon. */
-    @nullable ActionFailure tap(in ComponentName activity, long timeoutMillis);
+    ActionReply tap(in ComponentName activity, long timeoutMillis);
     /** Returns once the activity has acted. Back is one of the actions. */
-    @nullable ActionFailure perform(long activityToken, in ActivityAction action, long timeoutMillis);
+    ActionReply perform(long activityToken, in ActivityAction action, long timeoutMillis);
     /** Brings the launcher to the front, starting it if need be. */
     void home();
     void rotate();

@@ -69,13 +69,14 @@ pub fn freeze(sources: &Options, destination: &Destination) -> Result<Frozen, Di
     let version = latest.map_or(NonZeroU32::MIN, |latest| latest.saturating_add(1));
     let folder = module.join(version.to_string());
     let draft = Draft::write(&folder, &files)?;
-    if dump(&load(&draft.0)?) != files {
-        let error = Diagnostic::new(
-            "these types cannot be frozen: a type's name hides a package or another type",
-        );
-        return Err(error
-            .with_note("a frozen version has no imports, and writes every name in full")
-            .into());
+    let unfaithful = Diagnostics::from(
+        Diagnostic::new("these types cannot be frozen, as their dump would not mean the same")
+            .with_note("a dump writes every name in full: no type may hide a package, and each import needs its `-I`"),
+    );
+    match load(&draft.0) {
+        Ok(copy) if dump(&copy) == files => {}
+        Ok(_) => return Err(unfaithful),
+        Err(errors) => return Err(unfaithful.followed_by(errors)),
     }
     let hash = hash(&draft.0, version)?;
     write_atomically(&draft.0.join(HASH_FILE), &format!("{hash}\n"))

@@ -83,7 +83,7 @@ impl Checker<'_> {
                 "add `=` and one of its enumerators"
             };
             let error = Diagnostic::new(format!(
-                "the first field of a union needs a default when it is a `{ty}`"
+                "the first field of a union needs a default when its type is `{ty}`"
             ));
             self.error(
                 scope,
@@ -126,7 +126,7 @@ impl Checker<'_> {
                 return self.fail(
                     scope,
                     written.name.span,
-                    Diagnostic::new(format!("a `{ty}` cannot have a default")),
+                    Diagnostic::new(format!("a field of type `{ty}` cannot have a default")),
                 );
             }
             Some(expression) => Some(self.value(scope, expression, &ty)?),

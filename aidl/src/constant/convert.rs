@@ -118,7 +118,7 @@ fn float<T: FromStr + Copy>(
     let is_zero = !mantissa.contains(|c| matches!(c, '1'..='9'));
     let value = number.parse().ok().filter(|value| is_zero || is_normal(*value));
     value.ok_or_else(|| {
-        Diagnostic::new(format!("`{}` is out of the range of a `{ty}`", wording::brief(text)))
+        Diagnostic::new(format!("`{}` is out of the range of `{ty}`", wording::brief(text)))
     })
 }
 

@@ -9,9 +9,9 @@ pub(super) fn value(kind: Literal, source: &Source, span: Span) -> Result<Folded
     let text = source.slice(span);
     match kind {
         Literal::Boolean => Ok(Folded::boolean(text == "true")),
-        Literal::String => quoted(text, source, "string").map(|text| Folded::Text(text.into())),
+        Literal::String => quoted(source, span, "string").map(|text| Folded::Text(text.into())),
         Literal::Character => {
-            quoted(text, source, "character").map(|text| Folded::Char(text.as_bytes()[0]))
+            quoted(source, span, "character").map(|text| Folded::Char(text.as_bytes()[0]))
         }
         Literal::Number if is_float(text) => Ok(Folded::Float(text.into())),
         Literal::Number => integer(text),
@@ -19,22 +19,15 @@ pub(super) fn value(kind: Literal, source: &Source, span: Span) -> Result<Folded
 }
 
 /// The text between quotes, which Android's compiler limits to printable ASCII with no escapes.
-fn quoted<'a>(literal: &'a str, source: &Source, noun: &str) -> Result<&'a str, Diagnostic> {
-    let text = &literal[1..literal.len() - 1];
+fn quoted<'a>(source: &'a Source, span: Span, noun: &str) -> Result<&'a str, Diagnostic> {
+    let text = source.slice(Span::new(span.start() + 1, span.end() - 1));
     let Some(odd) = text.chars().find(|c| !matches!(c, ' '..='~') || *c == '\\') else {
         return Ok(text);
     };
-    let message = match source.broken_encoding {
-        _ if odd == '\\' => {
-            format!("a {noun} constant cannot hold a backslash: AIDL has no escapes")
-        }
-        Some(encoding) if !odd.is_ascii() => {
-            format!(
-                "this {noun} holds bytes that are not valid {encoding}: the file is in another encoding"
-            )
-        }
+    let message = source.undecodable(span).unwrap_or_else(|| match odd {
+        '\\' => format!("a {noun} constant cannot hold a backslash: AIDL has no escapes"),
         _ => format!("a {noun} constant cannot hold the character U+{:04X}", u32::from(odd)),
-    };
+    });
     Err(Diagnostic::new(message).with_note("constants may hold printable ASCII only"))
 }
 

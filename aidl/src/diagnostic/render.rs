@@ -66,7 +66,9 @@ fn excerpt<'a>(
     let shown = &text[from..text.floor_char_boundary(start + CONTEXT_BYTES)];
     let shown = shown.split('\n').next().unwrap_or(shown);
     let mark = kind.span(start - from..(end - from).min(shown.len())).label(label);
-    let snippet = Snippet::source(shown).line_start(line).annotation(mark);
+    // The renderer hides ASCII's control characters only. The stand-in has the others' length.
+    let harmless = shown.replace(|c: char| c.is_control() && !c.is_ascii(), "¿");
+    let snippet = Snippet::source(harmless).line_start(line).annotation(mark);
     if from == line_start && !shown.is_empty() {
         return vec![snippet.path(path).into()];
     }

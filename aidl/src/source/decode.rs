@@ -29,11 +29,23 @@ fn utf16(encoding: &'static Encoding, bytes: &[u8]) -> (String, Option<&'static 
     (text.into_owned(), malformed.then_some("UTF-16"))
 }
 
-/// Chinese text has its high bytes in runs, while European text has most of them alone.
 fn legacy(bytes: &[u8]) -> String {
-    let runs = bytes.split(u8::is_ascii).filter(|run| !run.is_empty());
-    let lead: isize = runs.map(|run| if run.len() > 1 { run.len() as isize } else { -2 }).sum();
-    let chinese =
-        GBK.decode_without_bom_handling_and_without_replacement(bytes).filter(|_| lead > 0);
-    chinese.unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(bytes).0).into_owned()
+    let chinese = looks_chinese(bytes)
+        .then(|| GBK.decode_without_bom_handling_and_without_replacement(bytes));
+    chinese
+        .flatten()
+        .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(bytes).0)
+        .into_owned()
+}
+
+/// Chinese fills whole words with high bytes, while European words have a few among their letters.
+fn looks_chinese(bytes: &[u8]) -> bool {
+    let evidence = |word: &[u8]| match word.iter().filter(|byte| !byte.is_ascii()).count() {
+        0 => 0,
+        2.. if !word.iter().any(u8::is_ascii) => 1,
+        _ if word.split(u8::is_ascii).any(|run| run.len() >= 4) => 1,
+        _ => -1,
+    };
+    bytes.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic()).map(evidence).sum::<i64>()
+        > 0
 }

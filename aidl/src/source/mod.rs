@@ -16,7 +16,7 @@ pub(crate) struct Source {
     pub(crate) path: PathBuf,
     pub(crate) text: String,
     /// The encoding that the file should have been in, if some of its bytes were not.
-    pub(crate) broken_encoding: Option<&'static str>,
+    broken_encoding: Option<&'static str>,
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -32,6 +32,14 @@ impl Source {
 
     pub(crate) fn slice(&self, span: Span) -> &str {
         &self.text[span.range()]
+    }
+
+    /// The message for a span that may hold bytes which could not be decoded.
+    pub(crate) fn undecodable(&self, span: Span) -> Option<String> {
+        let encoding = self.broken_encoding.filter(|_| !self.slice(span).is_ascii())?;
+        Some(format!(
+            "these bytes are not valid {encoding}, and only a comment may be in another encoding"
+        ))
     }
 
     /// The number of the line that holds `offset`, and the offset at which that line starts.

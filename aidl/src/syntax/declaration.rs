@@ -81,11 +81,8 @@ impl Builder<'_> {
             };
             let string = parts.required(Rule::string);
             let text = &string.as_str()[1..string.as_str().len() - 1];
-            if let (Some(encoding), false) = (self.source.broken_encoding, text.is_ascii()) {
-                self.error(
-                    span(&string),
-                    format!("this string holds bytes that are not valid {encoding}"),
-                );
+            if let Some(message) = self.source.undecodable(span(&string)) {
+                self.error(span(&string), message);
             }
             *slot = (!text.is_empty()).then(|| text.to_owned());
         }

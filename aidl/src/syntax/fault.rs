@@ -41,7 +41,7 @@ pub(super) fn explain(source: &Arc<Source>, rule: Rule, start: usize) -> Diagnos
     if let Token::Symbol(symbol) = token
         && !symbol.is_ascii_graphic()
     {
-        return stray_character(source, symbol).at(source.at(span));
+        return stray_character(source, symbol, span).at(source.at(span));
     }
     let found = source.slice(span);
     let is_keyword = token == Token::Word && Grammar::parse(Rule::keyword, found).is_ok();
@@ -61,18 +61,11 @@ pub(super) fn explain(source: &Arc<Source>, rule: Rule, start: usize) -> Diagnos
     }
 }
 
-fn stray_character(source: &Source, symbol: char) -> Diagnostic {
-    match source.broken_encoding {
-        Some(encoding) if !symbol.is_ascii() => {
-            Diagnostic::new(format!("bytes that are not valid {encoding} stand outside a comment"))
-                .with_help("remove them, and save the file as UTF-8")
-        }
-        _ => Diagnostic::new(format!(
-            "the character U+{:04X} cannot stand outside a comment",
-            u32::from(symbol)
-        ))
-        .with_note("AIDL is written in ASCII, with spaces and tabs between its words"),
-    }
+fn stray_character(source: &Source, symbol: char, span: Span) -> Diagnostic {
+    let stray =
+        || format!("the character U+{:04X} cannot stand outside a comment", u32::from(symbol));
+    Diagnostic::new(source.undecodable(span).unwrap_or_else(stray))
+        .with_note("AIDL is written in ASCII, with spaces and tabs between its words")
 }
 
 /// What the user could write next, leaving out whatever merely continues the previous word.
@@ -129,7 +122,7 @@ fn advice(rules: &[Rule], before: &[&str], found: &str, is_keyword: bool) -> Opt
             "AIDL has no modifiers such as `public` or `static`; a constant starts with `const`"
         }
         ([], "class" | "struct") => "a record is a `parcelable`",
-        (_, "in" | "out" | "inout") if before.contains(&"(") && rules.contains(&Rule::ty) => {
+        ([.., "@", _], "in" | "out" | "inout") => {
             "an argument starts with its direction, before any annotation"
         }
         _ if rules.contains(&Rule::top_level) || rules.contains(&Rule::interface) => {

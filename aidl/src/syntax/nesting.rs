@@ -29,6 +29,10 @@ pub(super) fn check(source: &Arc<Source>) -> Result<(), Diagnostic> {
                 );
             }
             Token::UnclosedString => {
+                // In some code pages, the second byte of a character can be a backslash.
+                if let Some(message) = source.undecodable(span) {
+                    return Err(Diagnostic::new(message).at(source.at(span)));
+                }
                 return Err(error("this string is not closed on its line".into(), 1)
                     .with_help("end it with `\"`"));
             }

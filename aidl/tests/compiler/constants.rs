@@ -1,0 +1,45 @@
+//! Constant expressions have the values that Android's compiler gives them.
+
+use binderkit_aidl::model::{Kind, Value};
+
+use crate::project::{assert_outcome, compile_foo, rows};
+
+const MEMBERS: &str = r#"
+    const long ONE = 1;
+    const double HALF = 0.5;
+    const String NAME = "name";
+    enum Mode { ON, OFF = 4, AUTO }
+    enum Other { OFF = 9, ELSE }
+    union Choice { int first; int second; }
+"#;
+
+#[test]
+fn expressions_fold_or_are_refused() {
+    for (field, expected) in rows(include_str!("../tables/constants.txt")) {
+        let model = compile_foo(format!("parcelable Foo {{ {field}; {MEMBERS} }}"));
+        let value = model.map(|model| {
+            model.find("Foo").unwrap().fields()[0].default.as_ref().unwrap().to_string()
+        });
+        assert_outcome(field, value, expected);
+    }
+}
+
+#[test]
+fn enumerators_count_on_from_a_constant_that_is_defined_later() {
+    let model = compile_foo(
+        "parcelable Foo { enum E { A = Foo.BASE, B, C = A, D } const int BASE = 2 * 3; }",
+    )
+    .unwrap();
+    let Kind::Enum(enumeration) = &model.find("Foo.E").unwrap().kind else { panic!() };
+    let values: Vec<_> =
+        enumeration.enumerators.iter().map(|enumerator| enumerator.value).collect();
+    assert_eq!(values, [6, 7, 6, 7]);
+}
+
+#[test]
+fn a_default_takes_the_value_of_its_own_enum() {
+    let model =
+        compile_foo(format!("parcelable Foo {{ Mode mode = Other.OFF; {MEMBERS} }}")).unwrap();
+    let default = &model.find("Foo").unwrap().fields()[0].default;
+    assert!(matches!(default, Some(Value::Enumerator { index: 1, value: 4, .. })), "{default:?}");
+}

@@ -45,11 +45,12 @@ impl Checker<'_> {
         let descriptor =
             descriptor.and_then(Value::as_str).filter(|descriptor| !descriptor.is_empty());
         let is_input = scope.origin == Origin::Input;
+        let hash = self.options.hash.as_deref().map(str::trim);
         Interface {
             descriptor: descriptor.unwrap_or(&scope.declaration.qualified_name).to_owned(),
             oneway,
             version: self.options.version.filter(|_| is_input),
-            hash: self.options.hash.clone().filter(|hash| is_input && !hash.is_empty()),
+            hash: hash.filter(|hash| is_input && !hash.is_empty()).map(String::from),
             methods,
         }
     }

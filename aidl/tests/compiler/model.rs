@@ -83,7 +83,7 @@ fn only_inputs_take_the_version_and_hash() {
         ("lib/IBar.aidl", "interface IBar {}"),
     ]);
     let mut options = project.options("src", &["lib"]);
-    (options.version, options.hash) = (Some(3), Some("abc".into()));
+    (options.version, options.hash) = (Some(3), Some("abc\n".into()));
     let model = compile(&options).unwrap().model;
     let [foo, bar] = ["IFoo", "IBar"].map(|name| interface(&model, name));
     assert_eq!((foo.version, foo.hash.as_deref()), (Some(3), Some("abc")));

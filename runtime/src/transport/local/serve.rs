@@ -1,0 +1,291 @@
+//! Serving calls.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use super::frame::{Frame, Header, Message};
+use super::ids::{CallId, Chain, Key};
+use super::inbox::Listener;
+use super::link::Link;
+use super::node::Node;
+use super::receive::Delivery;
+use super::role::Role;
+use super::sleeper::Sleeper;
+use crate::error::{Error, ErrorKind, Result};
+use crate::object::{Binder, Code, Promise, Served, contain};
+use crate::parcel::Parcel;
+use crate::sync::lock;
+
+/// How long a worker stays on a silent link.
+const LINGER: Duration = Duration::from_millis(20);
+/// Callbacks within callbacks, on one thread. A peer must not be able to overflow our stack.
+const MAX_DEPTH: u32 = 128;
+/// The oneway calls that a worker runs in a row before it looks at its link again.
+const MAX_RUN: usize = 512;
+
+pub(super) enum Work {
+    TwoWay(TwoWay),
+    Oneway(Oneway),
+}
+
+pub(super) struct Request {
+    pub(super) target: Binder,
+    pub(super) code: Code,
+    pub(super) parcel: Parcel,
+}
+
+pub(super) struct TwoWay {
+    pub(super) request: Request,
+    pub(super) id: CallId,
+    pub(super) chain: Option<Chain>,
+    pub(super) charge: Charge,
+}
+
+pub(super) struct Oneway {
+    pub(super) request: Request,
+    pub(super) link: Arc<Link>,
+    pub(super) key: Key,
+    pub(super) cost: u32,
+}
+
+/// An object's address. Its key would not do: it gets another if it is released and sent again.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Lane(usize);
+
+impl Lane {
+    pub(super) fn of(object: &Binder) -> Self {
+        Self(Arc::as_ptr(&object.erased()).addr())
+    }
+}
+
+/// A two-way call's share of what one peer may have waiting here.
+pub(super) struct Charge {
+    link: Arc<Link>,
+    bytes: usize,
+    descriptors: usize,
+}
+
+impl Charge {
+    pub(super) fn new(node: &Node, link: &Arc<Link>, header: &Header) -> Result<Self> {
+        const UPKEEP: usize = 1 << 10;
+        let (bytes, descriptors) = (UPKEEP + header.payload(), header.descriptors.into());
+        let charge = Self { link: link.clone(), bytes, descriptors };
+        let (usage, limit) = (&link.usage, node.settings.max_descriptors);
+        let too_heavy = usage.bytes.fetch_add(bytes, Relaxed) >= node.max_backlog();
+        if descriptors > 0
+            && usage.descriptors.fetch_add(descriptors, Relaxed) + descriptors > limit
+        {
+            let why = format!("at most {limit} descriptors from one process may wait to be served");
+            return Err(Error::new(ErrorKind::TooLarge, why));
+        }
+        if too_heavy {
+            let why =
+                format!("{} bytes of calls from this process are waiting", node.max_backlog());
+            return Err(Error::new(ErrorKind::OutOfBuffer, why));
+        }
+        Ok(charge)
+    }
+
+    fn lift(&mut self) {
+        if self.bytes > 0 {
+            self.link.usage.bytes.fetch_sub(self.bytes, Relaxed);
+        }
+        if self.descriptors > 0 {
+            self.link.usage.descriptors.fetch_sub(self.descriptors, Relaxed);
+        }
+        (self.bytes, self.descriptors) = (0, 0);
+    }
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        self.lift();
+    }
+}
+
+impl Request {
+    fn serve(self, link: &Link, chain: Option<Chain>) -> Served {
+        let Self { target, code, parcel } = self;
+        if Role::current().depth >= MAX_DEPTH {
+            let why = format!("callbacks are nested more than {MAX_DEPTH} deep on one thread");
+            return Served::Now(Err(Error::new(ErrorKind::TooLarge, why)));
+        }
+        let served = Role::serve(chain, || target.serve(code, parcel, link.peer()));
+        // This may have been the last holder, and a destructor that panics must not cost the reply.
+        let _ = contain(|| {
+            drop(target);
+            Ok(())
+        });
+        served
+    }
+}
+
+impl Node {
+    pub(super) fn submit(self: &Arc<Self>, work: Work) {
+        let node = self.clone();
+        self.pool.submit(move |sleeper| node.attend(work, sleeper));
+    }
+
+    /// Serves a call, and then those that follow on its link while they keep coming.
+    fn attend(self: &Arc<Self>, mut work: Work, sleeper: &Sleeper) {
+        let link = &match &work {
+            Work::TwoWay(call) => call.charge.link.clone(),
+            Work::Oneway(call) => call.link.clone(),
+        };
+        let mut listener = None;
+        loop {
+            listener = match work {
+                Work::TwoWay(call) => {
+                    self.leave(link, listener, &mut Delivery::default());
+                    self.serve_two_way(call, true)
+                }
+                Work::Oneway(call) => self.serve_oneways(link, call, listener),
+            };
+            match self.linger(link, &mut listener, sleeper) {
+                Some(next) => work = next,
+                None => return,
+            }
+        }
+    }
+
+    /// Waits for the link's next call. If none comes, the worker is no longer the listener.
+    fn linger(
+        self: &Arc<Self>,
+        link: &Arc<Link>,
+        listener: &mut Option<Listener>,
+        sleeper: &Sleeper,
+    ) -> Option<Work> {
+        if listener.is_none() {
+            *listener = link.listen();
+        }
+        let own = listener.as_mut()?;
+        let recalled = || self.pool.needs_workers();
+        while own.wait(sleeper, LINGER, recalled) && !recalled() {
+            let mut delivery = Delivery::to_worker(true);
+            let open = self.read(link, own, &mut delivery);
+            if delivery.work.is_some() {
+                return delivery.work;
+            }
+            // A thread that calls over this link is better off listening for itself.
+            if !open || delivery.answered_thread {
+                break;
+            }
+        }
+        let mut delivery = Delivery::to_worker(!recalled());
+        self.leave(link, listener.take(), &mut delivery);
+        delivery.work
+    }
+
+    pub(super) fn serve_callback(self: &Arc<Self>, call: TwoWay) {
+        let _none = self.serve_two_way(call, false);
+    }
+
+    /// With `linger`, it tries to become the listener before the reply can bring the next call.
+    fn serve_two_way(self: &Arc<Self>, call: TwoWay, linger: bool) -> Option<Listener> {
+        let TwoWay { request, id, chain, mut charge } = call;
+        let weight = charge.bytes;
+        charge.lift();
+        match request.serve(&charge.link, chain) {
+            Served::Now(reply) => self.reply(&charge.link, id, reply, linger),
+            Served::Later(promise) => {
+                // It takes no thread, so the pool does not bound how many of these there are.
+                charge.bytes = weight;
+                charge.link.usage.bytes.fetch_add(weight, Relaxed);
+                let node = self.clone();
+                promise.then(move |reply| {
+                    charge.lift();
+                    let _none = node.reply(&charge.link, id, reply, false);
+                });
+                None
+            }
+        }
+    }
+
+    fn reply(
+        self: &Arc<Self>,
+        link: &Link,
+        id: CallId,
+        reply: Result<Parcel>,
+        linger: bool,
+    ) -> Option<Listener> {
+        let message = reply.and_then(|mut parcel| {
+            let header = self.measure(link, Frame::Reply { id }, &parcel)?;
+            self.await_room(link, None)?;
+            self.pack(link, &mut parcel, None)?;
+            Ok(Message { header, parcel })
+        });
+        let mut message = message.unwrap_or_else(|error| Message::failure(id, &error));
+        // Dropping objects may run user code, which a listener must not.
+        let listener = if linger && message.header.objects == 0 { link.listen() } else { None };
+        // If the caller is gone, there is nobody to tell.
+        let _ = link.push(&mut message);
+        listener
+    }
+
+    /// Runs a call and those that queue up behind it. Meanwhile the peer need not ring for more
+    /// calls to the same object, so a flood costs no wake-ups.
+    fn serve_oneways(
+        self: &Arc<Self>,
+        link: &Arc<Link>,
+        first: Oneway,
+        listener: Option<Listener>,
+    ) -> Option<Listener> {
+        let (lane, topic) = (Lane::of(&first.request.target), first.key.0);
+        self.with_inbox(link, &mut Delivery::default(), |inbox, delivery| {
+            inbox.focus_on(topic);
+            listener.into_iter().for_each(|listener| inbox.leave(listener));
+            self.drain(link, inbox, delivery)
+        });
+        let mut next = self.serve_oneway(lane, first);
+        for _ in 1..MAX_RUN {
+            let Some(call) = next.take_if(|_| !self.pool.needs_workers()) else { break };
+            next = self.serve_oneway(lane, call);
+        }
+        next.into_iter().for_each(|call| self.submit(Work::Oneway(call)));
+        let mut inbox = lock(&link.inbox);
+        let inbox = inbox.as_mut()?;
+        inbox.focus_on(Key::VOID.0);
+        inbox.listen()
+    }
+
+    /// Returns the lane's next call, if it may run now.
+    fn serve_oneway(self: &Arc<Self>, lane: Lane, call: Oneway) -> Option<Oneway> {
+        let Oneway { request, link, cost, .. } = call;
+        match request.serve(&link, None) {
+            Served::Now(outcome) => self.finish_oneway(lane, &link, cost, outcome),
+            Served::Later(promise) => {
+                self.finish_oneway_later(lane, link, cost, promise);
+                None
+            }
+        }
+    }
+
+    fn finish_oneway_later(
+        self: &Arc<Self>,
+        lane: Lane,
+        link: Arc<Link>,
+        cost: u32,
+        promise: Promise,
+    ) {
+        let node = self.clone();
+        promise.then(move |outcome| {
+            let next = node.finish_oneway(lane, &link, cost, outcome);
+            next.into_iter().for_each(|call| node.submit(Work::Oneway(call)));
+        });
+    }
+
+    fn finish_oneway(
+        &self,
+        lane: Lane,
+        link: &Link,
+        cost: u32,
+        outcome: Result<Parcel>,
+    ) -> Option<Oneway> {
+        if let Err(error) = outcome {
+            tracing::warn!(peer = %link.peer(), %error, "a oneway call failed");
+        }
+        link.repay(cost);
+        lock(&self.lanes).finish(&lane)
+    }
+}

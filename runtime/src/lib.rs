@@ -7,6 +7,7 @@ extern crate self as binderkit;
 #[path = "support/mod.rs"]
 pub mod __private;
 mod error;
+mod interface;
 pub mod java;
 mod object;
 mod parcel;
@@ -14,6 +15,7 @@ mod sync;
 mod transport;
 
 pub use error::{Error, ErrorKind, Result};
+pub use interface::*;
 pub use object::*;
 pub use parcel::*;
 pub use transport::Access;

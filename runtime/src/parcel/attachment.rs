@@ -7,7 +7,7 @@ use super::{Fd, Layout, Parcel, Reader, malformed};
 use crate::{Error, Result};
 
 const SOCKET_NULL: u32 = 0;
-const SOCKET_OBJECT: u32 = 1;
+pub(super) const SOCKET_OBJECT: u32 = 1;
 const SOCKET_FD: u32 = 2;
 const KERNEL_LOCAL_OBJECT: u32 = 0x7362_2a85;
 const KERNEL_FD: u32 = 0x6664_2a85;

@@ -1,6 +1,7 @@
 //! A parcel's bytes, in memory that each thread recycles so that a warm call allocates nothing.
 
 use std::cell::RefCell;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{hint, mem};
 
 /// A call holds a request and a reply, and a callback within it two more.
@@ -15,15 +16,29 @@ thread_local! {
 
 pub(super) struct Buffer {
     pub(super) bytes: Vec<u8>,
-    /// Wipe the memory before it is freed or used again.
-    pub(super) sensitive: bool,
+    /// Wipe the memory before it is freed or used again. A Stub sets it on a request it only borrows.
+    sensitive: AtomicBool,
 }
 
 impl Buffer {
     #[inline]
     pub(super) fn recycled() -> Self {
         let spare = SPARE.try_with(|spare| spare.borrow_mut().pop());
-        Self { bytes: spare.ok().flatten().unwrap_or_default(), sensitive: false }
+        Self::new(spare.ok().flatten().unwrap_or_default())
+    }
+
+    #[inline]
+    pub(super) fn new(bytes: Vec<u8>) -> Self {
+        Self { bytes, sensitive: AtomicBool::new(false) }
+    }
+
+    pub(super) fn set_sensitive(&self) {
+        self.sensitive.store(true, Relaxed);
+    }
+
+    #[inline]
+    pub(super) fn is_sensitive(&self) -> bool {
+        self.sensitive.load(Relaxed)
     }
 
     #[inline]
@@ -36,7 +51,7 @@ impl Buffer {
     #[cold]
     fn grow(&mut self, additional: usize) {
         let additional = additional.max(FIRST_CAPACITY);
-        if self.sensitive {
+        if self.is_sensitive() {
             // Reallocating would leave a copy behind in freed memory.
             let mut larger = Vec::with_capacity(2 * self.bytes.len() + additional);
             larger.extend_from_slice(&self.bytes);
@@ -47,7 +62,7 @@ impl Buffer {
     }
 
     pub(super) fn truncate(&mut self, length: usize) {
-        if self.sensitive {
+        if self.is_sensitive() {
             wipe(self.bytes.get_mut(length..).unwrap_or_default());
         }
         self.bytes.truncate(length);
@@ -92,7 +107,8 @@ mod tests {
 
     #[test]
     fn a_sensitive_buffer_keeps_its_contents_as_it_grows() {
-        let mut buffer = Buffer { bytes: vec![7; 3], sensitive: true };
+        let mut buffer = Buffer::new(vec![7; 3]);
+        buffer.set_sensitive();
         buffer.reserve(10_000);
         assert_eq!(buffer.bytes, [7; 3]);
         assert!(buffer.bytes.capacity() >= 10_003);

@@ -3,12 +3,16 @@
 //! This layer knows nothing of objects: they are type-erased attachments, which a transport turns
 //! into addresses or handles as it sends.
 
+mod any;
 mod array;
 mod attachment;
 mod buffer;
 mod codec;
+mod excerpt;
 mod fd;
+mod holder;
 mod nesting;
+mod place;
 mod profile;
 mod reader;
 mod scalar;
@@ -16,10 +20,13 @@ mod status;
 mod string;
 mod writer;
 
+pub use any::AnyParcelable;
 pub use attachment::Stability;
 pub(crate) use attachment::{Attachment, Erased, Resolver, Slot};
 pub use codec::{Decode, Encode, Null, Nullable, Parcelable};
 pub use fd::Fd;
+pub use holder::ParcelableHolder;
+pub(crate) use place::Place;
 pub(crate) use profile::{Format, Layout};
 pub use profile::{Partition, WireProfile};
 pub use reader::Reader;

@@ -66,9 +66,21 @@ impl<'a> Reader<'a> {
         self.parcel.format()
     }
 
+    /// The whole parcel, of which this may read only a section.
+    #[inline]
+    pub(crate) fn parcel(&self) -> &'a Parcel {
+        self.parcel
+    }
+
     #[inline]
     pub(crate) fn position(&self) -> usize {
         self.end - self.rest.len()
+    }
+
+    /// Steps over what [`Parcel::write_measured`] wrote, and returns a reader confined to it.
+    pub(crate) fn read_measured(&mut self, what: &str) -> Result<Reader<'a>> {
+        let length = self.read_length(what)?;
+        self.section(length)
     }
 
     /// Steps over `length` bytes, and returns a reader confined to them.

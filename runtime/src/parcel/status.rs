@@ -76,7 +76,13 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Skips, for each attribution tag, a bit for every app op that the release has.
     fn skip_app_ops(&mut self) -> Result<()> {
-        self.skip_block()
+        let longs = if self.profile().release() >= 14 { 3 } else { 2 };
+        for _ in 0..self.read_length("a list of app ops")? {
+            self.read::<Option<String>>()?;
+            self.take_padded(longs * size_of::<i64>())?;
+        }
+        Ok(())
     }
 }

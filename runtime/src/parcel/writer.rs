@@ -45,7 +45,7 @@ impl Parcel {
 
     /// A parcel of plain data, with no objects or descriptors.
     pub fn from_bytes(bytes: Vec<u8>) -> Self {
-        Self::from_buffer(Buffer { bytes, sensitive: false }, Format::default())
+        Self::from_buffer(Buffer::new(bytes), Format::default())
     }
 
     #[inline]
@@ -103,6 +103,22 @@ impl Parcel {
         self.patch_length(start, self.len() - start)
     }
 
+    /// Appends what `contents` writes, after a length that does not count itself.
+    pub(crate) fn write_measured(
+        &mut self,
+        contents: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let start = self.len();
+        self.put_word([0; WORD]);
+        contents(self)?;
+        self.patch_length(start, self.len() - start - WORD)
+    }
+
+    #[inline]
+    pub(crate) fn write_all(&mut self, values: &[&dyn Encode]) -> Result<()> {
+        values.iter().try_for_each(|value| value.encode(self))
+    }
+
     #[inline]
     pub(crate) fn format(&self) -> Format {
         self.format
@@ -119,13 +135,13 @@ impl Parcel {
     }
 
     /// From now on, the parcel's memory is wiped before it is freed or used again.
-    pub(crate) fn set_sensitive(&mut self) {
-        self.buffer.sensitive = true;
+    pub(crate) fn set_sensitive(&self) {
+        self.buffer.set_sensitive();
     }
 
     #[inline]
     pub(crate) fn is_sensitive(&self) -> bool {
-        self.buffer.sensitive
+        self.buffer.is_sensitive()
     }
 
     /// Forgets the data and the attachments, but not the format or the sensitivity.

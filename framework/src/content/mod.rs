@@ -1,1 +1,24 @@
-//! Intents and manifests: what apps and the server both speak of.
+//! What apps and the server say to each other: intents, filters, manifests and configurations.
+
+mod configuration;
+mod filter;
+mod info;
+pub(crate) mod input;
+mod intent;
+mod manifest;
+mod pattern;
+pub(crate) mod spelling;
+mod uri;
+
+pub use binderkit::java::{Bundle, ComponentName, PersistableBundle};
+pub use configuration::{ConfigChanges, Configuration, Orientation};
+pub use filter::{IntentFilter, MalformedMimeType, Match};
+pub use info::{
+    ActivityFlags, ActivityInfo, ApplicationInfo, DocumentLaunchMode, LaunchMode, PersistableMode, ServiceInfo, Uid,
+};
+pub use input::{InputError, Printable};
+pub use intent::{Intent, IntentFlags};
+pub(crate) use manifest::{Declared, Protection};
+pub use manifest::Manifest;
+pub use pattern::PatternMatcher;
+pub use uri::Uri;

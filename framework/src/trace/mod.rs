@@ -1,1 +1,11 @@
-//! What happened in all processes, on one clock.
+//! What really happened in a system's processes, on one clock, and pictures of it.
+
+mod model;
+mod record;
+mod recorder;
+mod ring;
+mod transactions;
+
+pub use model::{Event, Kind, Step, Thread, Trace};
+pub use recorder::{Level, PendingStep, Recorder};
+pub(crate) use recorder::{Cursor, Span};

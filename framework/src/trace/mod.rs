@@ -3,9 +3,11 @@
 mod model;
 mod record;
 mod recorder;
+mod render;
 mod ring;
 mod transactions;
 
 pub use model::{Event, Kind, Step, Thread, Trace};
 pub use recorder::{Level, PendingStep, Recorder};
 pub(crate) use recorder::{Cursor, Span};
+pub use render::Format;

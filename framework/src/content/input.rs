@@ -29,6 +29,16 @@ impl Place {
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         Self { line: before.matches('\n').count() + 1, column: before[line_start..].chars().count() + 1 }
     }
+
+    /// Where `text` ends if it begins here.
+    pub(crate) fn after(self, text: &str) -> Self {
+        Self::of(text, text.len()).within(self)
+    }
+
+    fn within(self, start: Self) -> Self {
+        let column = if self.line == 1 { start.column + self.column - 1 } else { self.column };
+        Self { line: start.line + self.line - 1, column }
+    }
 }
 
 impl InputError {
@@ -43,6 +53,11 @@ impl InputError {
     /// Names the file, unless the fault lies in another that is named already.
     pub(crate) fn in_file(self, file: Option<&Path>) -> Self {
         Self { file: self.file.or_else(|| file.map(|path| path.display().to_string())), ..self }
+    }
+
+    /// For a fault in text that is embedded in a larger file from `start` on.
+    pub(crate) fn within(self, start: Place) -> Self {
+        Self { place: Some(self.place.map_or(start, |place| place.within(start))), ..self }
     }
 
     /// The line of the fault, from 1. A file that cannot be read has none.

@@ -3,7 +3,7 @@ use std::fmt;
 
 use bitflags::bitflags;
 
-use super::{Bundle, ComponentName, Uri};
+use super::{Bundle, ComponentName, InputError, Uri, spelling};
 
 /// A request to start something: either a named component, or whichever one has a matching filter.
 ///
@@ -74,6 +74,15 @@ bitflags! {
         const TASK_ON_HOME = 0x0000_4000;
 
         const _ = !0;
+    }
+}
+
+impl IntentFlags {
+    /// The flag of that name, with or without Android's prefix `FLAG_ACTIVITY_`.
+    pub fn named(name: &str) -> Result<Self, InputError> {
+        let name = name.strip_prefix("FLAG_ACTIVITY_").unwrap_or(name);
+        let known = Self::all().iter_names().map(|(name, _)| name);
+        Self::from_name(name).ok_or_else(|| InputError::new(format!("unknown flag {name:?}{}", spelling::hint(name, known))))
     }
 }
 
@@ -171,6 +180,15 @@ impl Intent {
             && self.component == other.component
             && self.categories == other.categories
             && (self.package == other.package || (self.package_is_implied() && other.package_is_implied()))
+    }
+
+    /// The intent in few words, for the title of a step.
+    pub(crate) fn summary(&self) -> String {
+        let component = self.component.as_ref().map(ComponentName::to_string);
+        let texts = [&component, &self.package, &self.action].into_iter().flatten().chain(&self.categories);
+        let data = self.data.as_ref().map(Uri::as_str).into_iter().chain(self.mime_type.as_deref());
+        let flags = self.flags.iter_names().map(|(name, _)| name);
+        Vec::from_iter(texts.map(String::as_str).chain(data).chain(flags)).join(" ")
     }
 
     fn package_is_implied(&self) -> bool {

@@ -7,9 +7,9 @@ pub struct Configuration {
     /// Which way up the screen is.
     pub orientation: Orientation,
     /// The screen's width in density-independent pixels.
-    pub screen_width_dp: u16,
+    pub screen_width_dp: u32,
     /// The screen's height in density-independent pixels.
-    pub screen_height_dp: u16,
+    pub screen_height_dp: u32,
 }
 
 /// Which way up the screen is.

@@ -36,6 +36,12 @@ impl Uid {
     }
 }
 
+impl Default for Uid {
+    fn default() -> Self {
+        Self::NOBODY
+    }
+}
+
 impl fmt::Display for Uid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
@@ -43,7 +49,7 @@ impl fmt::Display for Uid {
 }
 
 /// An app: its `<application>` element.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ApplicationInfo {
     /// The package.
@@ -61,7 +67,7 @@ pub struct ApplicationInfo {
 }
 
 /// An `<activity>` or an `<activity-alias>`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ActivityInfo {
     /// The name that intents use. For an alias it is the alias's own.

@@ -2,6 +2,8 @@
 
 mod configuration;
 mod filter;
+#[cfg(test)]
+pub(crate) mod fixtures;
 mod info;
 pub(crate) mod input;
 mod intent;

@@ -1,6 +1,6 @@
 package framework.app;
 
-import framework.content.ComponentName;
+import android.content.ComponentName;
 import framework.content.Intent;
 
 /**

@@ -1,7 +1,7 @@
 package framework.app;
 
+import android.content.ComponentName;
 import framework.content.ApplicationInfo;
-import framework.content.ComponentName;
 import framework.content.Configuration;
 import framework.content.Intent;
 

@@ -1,6 +1,6 @@
 package framework.app;
 
-import framework.content.ComponentName;
+import android.content.ComponentName;
 
 /** A client's end of bindService. The app answers each call with IActivityManager.connectedFinished. */
 oneway interface IServiceConnection {

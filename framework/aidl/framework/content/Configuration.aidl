@@ -1,7 +1,4 @@
 package framework.content;
 
-/** The display as activities see it. It is in landscape when it is wider than high. */
-parcelable Configuration {
-    int screenWidthDp;
-    int screenHeightDp;
-}
+/** Travels as wire.ConfigurationFields. */
+parcelable Configuration rust_type "crate::content::Configuration";

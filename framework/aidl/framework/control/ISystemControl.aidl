@@ -1,9 +1,9 @@
 package framework.control;
 
+import android.content.ComponentName;
 import framework.app.ActionReply;
 import framework.app.ActivityAction;
 import framework.app.StartResult;
-import framework.content.ComponentName;
 import framework.content.Intent;
 
 /** What a phone's user and its shell can do. Only the system's owner may call it, and no app. */

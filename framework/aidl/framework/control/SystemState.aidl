@@ -1,6 +1,6 @@
 package framework.control;
 
-import framework.content.ComponentName;
+import android.content.ComponentName;
 import framework.content.Configuration;
 
 /** Everything that the server knows, at one moment. */

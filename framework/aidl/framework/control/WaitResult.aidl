@@ -1,7 +1,7 @@
 package framework.control;
 
+import android.content.ComponentName;
 import framework.app.StartResult;
-import framework.content.ComponentName;
 
 /** How a start ended. */
 parcelable WaitResult {

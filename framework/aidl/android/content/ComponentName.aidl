@@ -1,0 +1,4 @@
+package android.content;
+
+/** Shipped by the runtime. */
+parcelable ComponentName;

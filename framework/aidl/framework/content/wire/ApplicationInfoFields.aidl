@@ -1,0 +1,10 @@
+package framework.content.wire;
+
+parcelable ApplicationInfoFields {
+    String packageName;
+    @nullable String className;
+    String processName;
+    int targetSdkVersion;
+    int uid;
+    @nullable String label;
+}

@@ -1,0 +1,7 @@
+package framework.content.wire;
+
+parcelable ConfigurationFields {
+    int orientation;
+    int screenWidthDp;
+    int screenHeightDp;
+}

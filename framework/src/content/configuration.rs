@@ -75,7 +75,11 @@ impl Configuration {
             Orientation::Portrait => Orientation::Landscape,
             Orientation::Landscape => Orientation::Portrait,
         };
-        Self { orientation, screen_width_dp: self.screen_height_dp, screen_height_dp: self.screen_width_dp }
+        Self {
+            orientation,
+            screen_width_dp: self.screen_height_dp,
+            screen_height_dp: self.screen_width_dp,
+        }
     }
 
     /// What differs between the two.

@@ -106,7 +106,10 @@ impl IntentFilter {
 
     /// Accepts one more MIME type, or a family such as `image/*` or `*/*`. Case matters.
     pub fn with_type(mut self, mime_type: &str) -> Result<Self, MalformedMimeType> {
-        if mime_type.split_once('/').is_none_or(|(base, subtype)| base.is_empty() || subtype.is_empty()) {
+        if mime_type
+            .split_once('/')
+            .is_none_or(|(base, subtype)| base.is_empty() || subtype.is_empty())
+        {
             return Err(MalformedMimeType(mime_type.to_owned()));
         }
         self.types.push(mime_type.to_owned());
@@ -153,7 +156,11 @@ impl IntentFilter {
         }
         let uri_match = self.match_uri(intent.data.as_ref())?;
         match &intent.mime_type {
-            Some(given) => self.types.iter().any(|accepted| types_overlap(accepted, given)).then_some(Match::Type),
+            Some(given) => self
+                .types
+                .iter()
+                .any(|accepted| types_overlap(accepted, given))
+                .then_some(Match::Type),
             None => self.types.is_empty().then_some(uri_match),
         }
     }
@@ -168,14 +175,19 @@ impl IntentFilter {
             return None;
         }
         let Some(uri) = uri else { return self.authorities.is_empty().then_some(Match::Scheme) };
-        if self.scheme_specific_parts.iter().any(|pattern| pattern.matches(&uri.scheme_specific_part())) {
+        if self
+            .scheme_specific_parts
+            .iter()
+            .any(|pattern| pattern.matches(&uri.scheme_specific_part()))
+        {
             return Some(Match::SchemeSpecificPart);
         }
         if self.authorities.is_empty() {
             return self.scheme_specific_parts.is_empty().then_some(Match::Scheme);
         }
         let host = uri.host()?.to_lowercase();
-        let authority_match = self.authorities.iter().find_map(|authority| authority.matches(&host, uri.port()))?;
+        let authority_match =
+            self.authorities.iter().find_map(|authority| authority.matches(&host, uri.port()))?;
         if self.paths.is_empty() {
             return Some(authority_match);
         }
@@ -186,7 +198,8 @@ impl IntentFilter {
 
 impl Authority {
     fn matches(&self, host: &str, port: Option<u32>) -> Option<Match> {
-        let same_host = self.host.strip_prefix('*').map_or(host == self.host, |suffix| host.ends_with(suffix));
+        let same_host =
+            self.host.strip_prefix('*').map_or(host == self.host, |suffix| host.ends_with(suffix));
         match self.port {
             Some(_) => (same_host && port == self.port).then_some(Match::Port),
             None => same_host.then_some(Match::Host),
@@ -198,7 +211,9 @@ impl Authority {
 fn types_overlap(accepted: &str, given: &str) -> bool {
     let covers = |family: &str, member: &str| {
         family == "*/*"
-            || family.strip_suffix('*').is_some_and(|base| base.ends_with('/') && member.starts_with(base))
+            || family
+                .strip_suffix('*')
+                .is_some_and(|base| base.ends_with('/') && member.starts_with(base))
     };
     accepted == given || covers(accepted, given) || covers(given, accepted)
 }
@@ -208,14 +223,21 @@ mod tests {
     use super::*;
 
     fn intent(data: Option<&str>, mime_type: Option<&str>) -> Intent {
-        Intent { data: data.map(Uri::from), mime_type: mime_type.map(str::to_owned), ..Intent::new() }
+        Intent {
+            data: data.map(Uri::from),
+            mime_type: mime_type.map(str::to_owned),
+            ..Intent::new()
+        }
     }
 
     #[test]
     fn the_action_must_be_listed_and_so_must_every_category() {
         let filter = IntentFilter::new("a").with_action("b").with_category("x").with_category("y");
         assert_eq!(filter.matches(&Intent::new()), Some(Match::Empty));
-        assert_eq!(filter.matches(&Intent::new().with_action("b").with_category("y")), Some(Match::Empty));
+        assert_eq!(
+            filter.matches(&Intent::new().with_action("b").with_category("y")),
+            Some(Match::Empty)
+        );
         assert_eq!(filter.matches(&Intent::new().with_action("c")), None);
         assert_eq!(filter.matches(&Intent::new().with_category("x").with_category("z")), None);
         assert_eq!(filter.matches(&intent(Some("content://a"), None)), None);
@@ -237,15 +259,25 @@ mod tests {
         ];
         for (accepted, given, expected) in cases {
             let filter = IntentFilter::new("a").with_type(accepted).unwrap();
-            assert_eq!(filter.matches(&intent(None, Some(given))).is_some(), expected, "{accepted} and {given}");
+            assert_eq!(
+                filter.matches(&intent(None, Some(given))).is_some(),
+                expected,
+                "{accepted} and {given}"
+            );
         }
     }
 
     #[test]
     fn a_type_alone_takes_only_local_content() {
         let filter = IntentFilter::new("a").with_type("image/*").unwrap();
-        assert_eq!(filter.matches(&intent(Some("content://m/1"), Some("image/png"))), Some(Match::Type));
-        assert_eq!(filter.matches(&intent(Some("file:///1"), Some("image/png"))), Some(Match::Type));
+        assert_eq!(
+            filter.matches(&intent(Some("content://m/1"), Some("image/png"))),
+            Some(Match::Type)
+        );
+        assert_eq!(
+            filter.matches(&intent(Some("file:///1"), Some("image/png"))),
+            Some(Match::Type)
+        );
         assert_eq!(filter.matches(&intent(Some("https://m/1"), Some("image/png"))), None);
         assert_eq!(filter.matches(&intent(Some("content://m/1"), None)), None);
     }
@@ -254,7 +286,8 @@ mod tests {
     fn uris_match_by_their_most_specific_part() {
         let scheme = IntentFilter::new("a").with_scheme("s");
         let prefix = || PatternMatcher::Prefix("/p".into());
-        let host = scheme.clone().with_authority("*.Example.com", None).with_authority("h", Some(8));
+        let host =
+            scheme.clone().with_authority("*.Example.com", None).with_authority("h", Some(8));
         let path = host.clone().with_path(prefix());
         let part = scheme.clone().with_scheme_specific_part(PatternMatcher::Literal("1 2".into()));
         let cases = [

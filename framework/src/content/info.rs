@@ -122,8 +122,12 @@ impl ActivityInfo {
     /// `Translucent`, `Dialog`, `Panel` and `NoDisplay` families. An app's own count as opaque.
     pub fn is_translucent(&self) -> bool {
         let theme = self.theme.as_deref().unwrap_or_default();
-        let name = theme.strip_prefix("@android:style/").or_else(|| theme.strip_prefix("@*android:style/"));
-        name.is_some_and(|name| name.split('.').any(|it| matches!(it, "Translucent" | "Dialog" | "Panel" | "NoDisplay")))
+        let name = theme
+            .strip_prefix("@android:style/")
+            .or_else(|| theme.strip_prefix("@*android:style/"));
+        name.is_some_and(|name| {
+            name.split('.').any(|it| matches!(it, "Translucent" | "Dialog" | "Panel" | "NoDisplay"))
+        })
     }
 }
 

@@ -27,7 +27,10 @@ impl Place {
     pub(crate) fn of(text: &str, offset: usize) -> Self {
         let before = &text[..text.floor_char_boundary(offset)];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        Self { line: before.matches('\n').count() + 1, column: before[line_start..].chars().count() + 1 }
+        Self {
+            line: before.matches('\n').count() + 1,
+            column: before[line_start..].chars().count() + 1,
+        }
     }
 
     /// Where `text` ends if it begins here.
@@ -74,7 +77,9 @@ impl InputError {
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.file, self.place) {
-            (Some(file), Some(Place { line, column })) => write!(f, "{}:{line}:{column}: ", Printable(file))?,
+            (Some(file), Some(Place { line, column })) => {
+                write!(f, "{}:{line}:{column}: ", Printable(file))?
+            }
             (Some(file), None) => write!(f, "{}: ", Printable(file))?,
             (None, Some(Place { line, column })) => write!(f, "line {line}, column {column}: ")?,
             (None, None) => {}
@@ -100,7 +105,9 @@ impl<T: fmt::Display> fmt::Display for Printable<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut shown = String::new();
         for character in self.0.to_string().chars() {
-            if character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            if character.is_control()
+                || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+            {
                 shown.extend(character.escape_default());
             } else {
                 shown.push(character);
@@ -113,16 +120,25 @@ impl<T: fmt::Display> fmt::Display for Printable<T> {
 /// The file's bytes, or as many as show that it is too large.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>, InputError> {
     let mut bytes = Vec::new();
-    match File::open(path).and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)) {
+    match File::open(path).and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+    {
         Ok(_) => Ok(bytes),
-        Err(error) => Err(InputError::new(format!("cannot read the file: {error}")).in_file(Some(path))),
+        Err(error) => {
+            Err(InputError::new(format!("cannot read the file: {error}")).in_file(Some(path)))
+        }
     }
 }
 
 /// Decodes by the byte-order mark, else by the zeros of UTF-16, else as `declared`, else as UTF-8.
-pub(crate) fn decode(bytes: &[u8], declared: Option<&'static Encoding>) -> Result<String, InputError> {
+pub(crate) fn decode(
+    bytes: &[u8],
+    declared: Option<&'static Encoding>,
+) -> Result<String, InputError> {
     if bytes.len() > MAX_BYTES {
-        return Err(InputError::new(format!("the file is larger than the limit of {} MiB", MAX_BYTES >> 20)));
+        return Err(InputError::new(format!(
+            "the file is larger than the limit of {} MiB",
+            MAX_BYTES >> 20
+        )));
     }
     let (encoding, mark) = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
@@ -133,7 +149,9 @@ pub(crate) fn decode(bytes: &[u8], declared: Option<&'static Encoding>) -> Resul
         _ => Encoding::for_bom(bytes).unwrap_or((declared.unwrap_or(UTF_8), 0)),
     };
     let mut decoder = encoding.new_decoder_without_bom_handling();
-    let mut text = String::with_capacity(decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0));
+    let mut text = String::with_capacity(
+        decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0),
+    );
     match decoder.decode_to_string_without_replacement(&bytes[mark..], &mut text, true).0 {
         DecoderResult::InputEmpty => Ok(text),
         _ => {

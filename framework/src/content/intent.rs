@@ -82,7 +82,9 @@ impl IntentFlags {
     pub fn named(name: &str) -> Result<Self, InputError> {
         let name = name.strip_prefix("FLAG_ACTIVITY_").unwrap_or(name);
         let known = Self::all().iter_names().map(|(name, _)| name);
-        Self::from_name(name).ok_or_else(|| InputError::new(format!("unknown flag {name:?}{}", spelling::hint(name, known))))
+        Self::from_name(name).ok_or_else(|| {
+            InputError::new(format!("unknown flag {name:?}{}", spelling::hint(name, known)))
+        })
     }
 }
 
@@ -179,20 +181,24 @@ impl Intent {
             && self.mime_type == other.mime_type
             && self.component == other.component
             && self.categories == other.categories
-            && (self.package == other.package || (self.package_is_implied() && other.package_is_implied()))
+            && (self.package == other.package
+                || (self.package_is_implied() && other.package_is_implied()))
     }
 
     /// The intent in few words, for the title of a step.
     pub(crate) fn summary(&self) -> String {
         let component = self.component.as_ref().map(ComponentName::to_string);
-        let texts = [&component, &self.package, &self.action].into_iter().flatten().chain(&self.categories);
+        let texts =
+            [&component, &self.package, &self.action].into_iter().flatten().chain(&self.categories);
         let data = self.data.as_ref().map(Uri::as_str).into_iter().chain(self.mime_type.as_deref());
         let flags = self.flags.iter_names().map(|(name, _)| name);
         Vec::from_iter(texts.map(String::as_str).chain(data).chain(flags)).join(" ")
     }
 
     fn package_is_implied(&self) -> bool {
-        self.component.as_ref().is_some_and(|it| self.package.as_deref().is_none_or(|package| package == it.package()))
+        self.component
+            .as_ref()
+            .is_some_and(|it| self.package.as_deref().is_none_or(|package| package == it.package()))
     }
 }
 

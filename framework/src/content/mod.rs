@@ -16,11 +16,12 @@ pub use binderkit::java::{Bundle, ComponentName, PersistableBundle};
 pub use configuration::{ConfigChanges, Configuration, Orientation};
 pub use filter::{IntentFilter, MalformedMimeType, Match};
 pub use info::{
-    ActivityFlags, ActivityInfo, ApplicationInfo, DocumentLaunchMode, LaunchMode, PersistableMode, ServiceInfo, Uid,
+    ActivityFlags, ActivityInfo, ApplicationInfo, DocumentLaunchMode, LaunchMode, PersistableMode,
+    ServiceInfo, Uid,
 };
 pub use input::{InputError, Printable};
 pub use intent::{Intent, IntentFlags};
-pub(crate) use manifest::{Declared, Protection};
 pub use manifest::Manifest;
+pub(crate) use manifest::{Declared, Protection};
 pub use pattern::PatternMatcher;
 pub use uri::Uri;

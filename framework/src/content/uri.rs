@@ -75,7 +75,9 @@ impl Uri {
 
     fn host_and_port(&self) -> Option<(&str, &str)> {
         let address = self.authority_and_path()?.0?.rsplit('@').next()?;
-        let split = address.rsplit_once(':').filter(|(_, port)| port.bytes().all(|byte| byte.is_ascii_digit()));
+        let split = address
+            .rsplit_once(':')
+            .filter(|(_, port)| port.bytes().all(|byte| byte.is_ascii_digit()));
         Some(split.unwrap_or((address, "")))
     }
 }
@@ -89,7 +91,8 @@ fn decode(text: &str) -> String {
     let mut pieces = text.split('%');
     let mut bytes = Vec::from(pieces.next().unwrap_or_default());
     for piece in pieces {
-        let digits = piece.get(..2).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
+        let digits =
+            piece.get(..2).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
         match digits.and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
             Some(byte) => bytes.extend([byte].into_iter().chain(piece[2..].bytes())),
             None => bytes.extend("\u{FFFD}".bytes().chain(piece.bytes())),
@@ -140,7 +143,11 @@ mod tests {
         ];
         for (text, host, port, path) in cases {
             let uri = Uri::from(text);
-            assert_eq!((uri.host().as_deref(), uri.port(), uri.path().as_deref()), (host, port, path), "{text}");
+            assert_eq!(
+                (uri.host().as_deref(), uri.port(), uri.path().as_deref()),
+                (host, port, path),
+                "{text}"
+            );
         }
     }
 }

@@ -1,1 +1,3 @@
 //! The system server.
+
+mod pm;

@@ -8,6 +8,6 @@ mod ring;
 mod transactions;
 
 pub use model::{Event, Kind, Step, Thread, Trace};
-pub use recorder::{Level, PendingStep, Recorder};
 pub(crate) use recorder::{Cursor, Span};
+pub use recorder::{Level, PendingStep, Recorder};
 pub use render::Format;

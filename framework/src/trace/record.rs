@@ -28,7 +28,15 @@ pub(super) fn assemble(records: impl Iterator<Item = (u64, Record)>, truncated: 
         match record {
             Record::Begin { time, thread, kind, name, details } => {
                 indices.insert(position, trace.events.len());
-                trace.events.push(Event { time, duration: None, thread, kind, name, details, effect: None });
+                trace.events.push(Event {
+                    time,
+                    duration: None,
+                    thread,
+                    kind,
+                    name,
+                    details,
+                    effect: None,
+                });
             }
             Record::Add { event, details } => {
                 if let Some(&index) = indices.get(&event) {
@@ -45,7 +53,11 @@ pub(super) fn assemble(records: impl Iterator<Item = (u64, Record)>, truncated: 
     }
     trace.events.sort_by_key(|event| event.time);
     trace.steps.sort_by_key(|step| step.time);
-    let times = trace.events.iter_mut().map(|it| &mut it.time).chain(trace.steps.iter_mut().map(|it| &mut it.time));
+    let times = trace
+        .events
+        .iter_mut()
+        .map(|it| &mut it.time)
+        .chain(trace.steps.iter_mut().map(|it| &mut it.time));
     start_at_zero(times.collect());
     link(&mut trace.events);
     trace
@@ -65,9 +77,13 @@ fn link(events: &mut [Event]) {
     for (index, event) in events.iter().enumerate() {
         let pid = event.thread.pid;
         links.extend(forks.remove(&pid).map(|fork| (fork, index)));
-        let Some(peer) = event.detail(PEER).and_then(|peer| peer.parse::<u32>().ok()) else { continue };
+        let Some(peer) = event.detail(PEER).and_then(|peer| peer.parse::<u32>().ok()) else {
+            continue;
+        };
         match event.kind {
-            Kind::Call | Kind::OnewayCall => calls.entry((pid, peer, &event.name)).or_default().push_back(index),
+            Kind::Call | Kind::OnewayCall => {
+                calls.entry((pid, peer, &event.name)).or_default().push_back(index)
+            }
             Kind::Serve => {
                 let waiting = calls.get_mut(&(peer, pid, &event.name));
                 links.extend(waiting.and_then(VecDeque::pop_front).map(|call| (call, index)));

@@ -47,7 +47,11 @@ impl Recorder {
 
     /// Joins the recording in `folder`, if there is one. It starts no thread, and survives a fork.
     pub(crate) fn open(folder: &Path, process: &str) -> Self {
-        Self { ring: Ring::open(&folder.join(FILE_NAME)).ok().map(Arc::new), process: process.into(), ..Self::default() }
+        Self {
+            ring: Ring::open(&folder.join(FILE_NAME)).ok().map(Arc::new),
+            process: process.into(),
+            ..Self::default()
+        }
     }
 
     /// The same recording under another process name, for the child of a fork.
@@ -94,7 +98,8 @@ impl Recorder {
         let Some(ring) = &self.ring else { return Trace::default() };
         let from = std::mem::replace(&mut cursor.0, ring.end());
         let records = ring.records(from, cursor.0);
-        let records = records.filter_map(|(position, text)| Some((position, serde_json::from_slice(&text).ok()?)));
+        let records = records
+            .filter_map(|(position, text)| Some((position, serde_json::from_slice(&text).ok()?)));
         record::assemble(records, ring.start() > from)
     }
 
@@ -105,14 +110,22 @@ impl Recorder {
     }
 
     pub(super) fn records(&self, kind: Kind) -> bool {
-        self.ring.as_ref().is_some_and(|ring| kind == Kind::Callback || ring.setting() == Level::Everything as u64)
+        self.ring.as_ref().is_some_and(|ring| {
+            kind == Kind::Callback || ring.setting() == Level::Everything as u64
+        })
     }
 
     pub(super) fn begin(&self, kind: Kind, name: impl Display, details: Details) -> Option<u64> {
         if !self.records(kind) {
             return None;
         }
-        self.write(&Record::Begin { thread: self.thread(), kind, name: name.to_string(), details, time: now() })
+        self.write(&Record::Begin {
+            thread: self.thread(),
+            kind,
+            name: name.to_string(),
+            details,
+            time: now(),
+        })
     }
 
     pub(super) fn add(&self, event: u64, details: Details) {
@@ -129,7 +142,11 @@ impl Recorder {
 
     fn thread(&self) -> Thread {
         let (pid, tid) = (std::process::id(), rustix::thread::gettid().as_raw_pid().unsigned_abs());
-        let name = if tid == pid { "main".into() } else { std::thread::current().name().unwrap_or("thread").into() };
+        let name = if tid == pid {
+            "main".into()
+        } else {
+            std::thread::current().name().unwrap_or("thread").into()
+        };
         Thread { process: self.process.to_string(), pid, name, tid }
     }
 }

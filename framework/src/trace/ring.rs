@@ -34,7 +34,8 @@ unsafe impl Sync for Ring {}
 
 impl Ring {
     pub(super) fn create(path: &Path, bytes: u64, setting: u64) -> io::Result<Self> {
-        let file = OpenOptions::new().read(true).write(true).create_new(true).mode(0o600).open(path)?;
+        let file =
+            OpenOptions::new().read(true).write(true).create_new(true).mode(0o600).open(path)?;
         // With the blocks reserved, a full disk is an error here rather than a SIGBUS later.
         match rustix::fs::fallocate(&file, FallocateFlags::empty(), 0, bytes) {
             Err(Errno::OPNOTSUPP) => file.set_len(bytes)?,
@@ -56,10 +57,12 @@ impl Ring {
         }
         let access = ProtFlags::READ | ProtFlags::WRITE;
         // SAFETY: the kernel picks the address, so the mapping replaces nothing.
-        let start = unsafe { mm::mmap(ptr::null_mut(), words * WORD, access, MapFlags::SHARED, file, 0)? };
+        let start =
+            unsafe { mm::mmap(ptr::null_mut(), words * WORD, access, MapFlags::SHARED, file, 0)? };
         // SAFETY: the range was just mapped, and the advice only keeps a fault from reading ahead.
         let _ = unsafe { mm::madvise(start, words * WORD, mm::Advice::Random) };
-        let start = NonNull::new(start.cast()).ok_or_else(|| io::Error::other("the trace was mapped at null"))?;
+        let start = NonNull::new(start.cast())
+            .ok_or_else(|| io::Error::other("the trace was mapped at null"))?;
         Ok(Self(NonNull::slice_from_raw_parts(start, words)))
     }
 
@@ -125,7 +128,8 @@ impl Ring {
             return None;
         }
         let length = self.at(position + 1).load(Relaxed);
-        let words = (position + 2..position + self.size_of(length)?).map(|position| self.at(position).load(Relaxed));
+        let words = (position + 2..position + self.size_of(length)?)
+            .map(|position| self.at(position).load(Relaxed));
         let text = words.flat_map(u64::to_le_bytes).take(length as usize).collect();
         fence(Acquire);
         (self.start() <= position).then_some(text)

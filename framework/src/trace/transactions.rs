@@ -12,7 +12,8 @@ use super::{Kind, Recorder};
 
 /// How the host steers and observes the system. Android has none of it.
 const UNRECORDED_INTERFACES: [&str; 1] = ["ISystemControl"];
-const UNRECORDED_METHODS: [&str; 4] = ["scheduleSync", "syncFinished", "actionFinished", "connectedFinished"];
+const UNRECORDED_METHODS: [&str; 4] =
+    ["scheduleSync", "syncFinished", "actionFinished", "connectedFinished"];
 
 /// A span's id is its event's position plus one, which leaves this for those not recorded.
 const UNRECORDED: u64 = u64::MAX;
@@ -31,7 +32,9 @@ struct Transactions(Recorder);
 
 impl Subscriber for Transactions {
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        metadata.is_span() && metadata.target() == "binderkit" && matches!(metadata.name(), "call" | "serve")
+        metadata.is_span()
+            && metadata.target() == "binderkit"
+            && matches!(metadata.name(), "call" | "serve")
     }
 
     fn new_span(&self, span: &Attributes<'_>) -> Id {
@@ -40,7 +43,8 @@ impl Subscriber for Transactions {
         let (descriptor, method) = (fields.take("interface"), fields.take("method"));
         let interface = descriptor.rsplit('.').next().unwrap_or_default();
         let is_steering = descriptor.starts_with("framework.")
-            && (UNRECORDED_INTERFACES.contains(&interface) || UNRECORDED_METHODS.contains(&method.as_str()));
+            && (UNRECORDED_INTERFACES.contains(&interface)
+                || UNRECORDED_METHODS.contains(&method.as_str()));
         if is_steering {
             return Id::from_u64(UNRECORDED);
         }
@@ -83,7 +87,11 @@ struct Fields(Details);
 
 impl Fields {
     fn take(&mut self, name: &str) -> String {
-        self.0.iter().position(|(key, _)| key == name).map(|index| self.0.remove(index).1).unwrap_or_default()
+        self.0
+            .iter()
+            .position(|(key, _)| key == name)
+            .map(|index| self.0.remove(index).1)
+            .unwrap_or_default()
     }
 }
 

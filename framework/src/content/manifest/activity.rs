@@ -7,7 +7,8 @@ use super::element::{Element, Result};
 use super::package::Application;
 use super::{Declared, filter, names};
 use crate::content::{
-    ActivityFlags, ActivityInfo, ConfigChanges, DocumentLaunchMode, LaunchMode, Orientation, PersistableMode, spelling,
+    ActivityFlags, ActivityInfo, ConfigChanges, DocumentLaunchMode, LaunchMode, Orientation,
+    PersistableMode, spelling,
 };
 
 /// Apps older than Android 3.2 never heard of size changes, and are not relaunched for them.
@@ -80,7 +81,9 @@ pub(super) fn parse_all(application: &Application) -> Result<Vec<Declared<Activi
         let filters = filter::parse_all(element)?;
         let exported = element.boolean("exported")?.unwrap_or(!filters.is_empty());
         let next = application.declare(element, ActivityInfo { exported, ..info }, filters)?;
-        by_class.entry(next.info.component.class().to_owned()).or_insert_with(|| Arc::clone(&next.info));
+        by_class
+            .entry(next.info.component.class().to_owned())
+            .or_insert_with(|| Arc::clone(&next.info));
         declared.push(next);
     }
     Ok(declared)
@@ -90,20 +93,29 @@ fn activity(element: Element, application: &Application) -> Result<ActivityInfo>
     let package = &application.info.package_name;
     let inherited = |name| element.text(name).or_else(|| application.element.text(name));
     let affinity = |element: Element| {
-        element.convert("taskAffinity", |name| (!name.is_empty()).then(|| names::compound(package, name)).transpose())
+        element.convert("taskAffinity", |name| {
+            (!name.is_empty()).then(|| names::compound(package, name)).transpose()
+        })
     };
     Ok(ActivityInfo {
         component: application.component(element, "name")?,
         target_activity: None,
         application: Arc::clone(&application.info),
         process_name: application.process_of(element)?,
-        task_affinity: affinity(element)?.or(affinity(application.element)?).unwrap_or_else(|| Some(package.clone())),
+        task_affinity: affinity(element)?
+            .or(affinity(application.element)?)
+            .unwrap_or_else(|| Some(package.clone())),
         launch_mode: element.choice("launchMode", LAUNCH_MODES)?.unwrap_or_default(),
-        document_launch_mode: element.choice("documentLaunchMode", DOCUMENT_LAUNCH_MODES)?.unwrap_or_default(),
+        document_launch_mode: element
+            .choice("documentLaunchMode", DOCUMENT_LAUNCH_MODES)?
+            .unwrap_or_default(),
         persistable_mode: element.choice("persistableMode", PERSISTABLE_MODES)?.unwrap_or_default(),
         flags: flags(element, application)?,
         config_changes: config_changes(element, application)?,
-        screen_orientation: element.literal("screenOrientation").as_deref().and_then(fixed_orientation),
+        screen_orientation: element
+            .literal("screenOrientation")
+            .as_deref()
+            .and_then(fixed_orientation),
         theme: inherited("theme"),
         label: inherited("label"),
         permission: application.permission_of(element),
@@ -119,7 +131,10 @@ fn alias(
     let wanted = application.component(element, "targetActivity")?;
     let target = earlier.get(wanted.class()).ok_or_else(|| {
         let hint = spelling::hint(wanted.class(), earlier.keys());
-        element.attribute_error("targetActivity", format!("no activity {:?} stands above this alias{hint}", wanted.class()))
+        element.attribute_error(
+            "targetActivity",
+            format!("no activity {:?} stands above this alias{hint}", wanted.class()),
+        )
     })?;
     Ok(ActivityInfo {
         component: application.component(element, "name")?,
@@ -138,14 +153,17 @@ fn flags(element: Element, application: &Application) -> Result<ActivityFlags> {
     for &(name, flag) in FLAGS {
         flags.set(flag, element.boolean(name)?.unwrap_or(false));
     }
-    let reparenting = element.boolean("allowTaskReparenting")?.or(application.element.boolean("allowTaskReparenting")?);
+    let reparenting = element
+        .boolean("allowTaskReparenting")?
+        .or(application.element.boolean("allowTaskReparenting")?);
     flags.set(ActivityFlags::ALLOW_TASK_REPARENTING, reparenting.unwrap_or(false));
     Ok(flags)
 }
 
 fn config_changes(element: Element, application: &Application) -> Result<ConfigChanges> {
     let listed = |name| element.choices(name, CONFIG_CHANGES).map(ConfigChanges::from_iter);
-    let sim_changes = (ConfigChanges::MCC | ConfigChanges::MNC) - listed("recreateOnConfigChanges")?;
+    let sim_changes =
+        (ConfigChanges::MCC | ConfigChanges::MNC) - listed("recreateOnConfigChanges")?;
     let mut handled = listed("configChanges")? | sim_changes;
     if application.info.target_sdk_version < KNOWS_SCREEN_SIZE {
         handled |= ConfigChanges::SCREEN_SIZE | ConfigChanges::SMALLEST_SCREEN_SIZE;
@@ -155,8 +173,12 @@ fn config_changes(element: Element, application: &Application) -> Result<ConfigC
 
 fn fixed_orientation(value: &str) -> Option<Orientation> {
     match value.trim() {
-        "portrait" | "reversePortrait" | "sensorPortrait" | "userPortrait" => Some(Orientation::Portrait),
-        "landscape" | "reverseLandscape" | "sensorLandscape" | "userLandscape" => Some(Orientation::Landscape),
+        "portrait" | "reversePortrait" | "sensorPortrait" | "userPortrait" => {
+            Some(Orientation::Portrait)
+        }
+        "landscape" | "reverseLandscape" | "sensorLandscape" | "userLandscape" => {
+            Some(Orientation::Landscape)
+        }
         _ => None,
     }
 }

@@ -35,8 +35,13 @@ impl<'a> Element<'a> {
 
     /// The child elements, less those that only tell Gradle's merger to remove something.
     pub(super) fn children(self) -> impl Iterator<Item = Self> {
-        let is_kept = |node: &Node| !matches!(node.attribute((TOOLS, "node")), Some("remove" | "removeAll"));
-        self.node.children().filter(Node::is_element).filter(is_kept).map(move |node| Self { node, ..self })
+        let is_kept =
+            |node: &Node| !matches!(node.attribute((TOOLS, "node")), Some("remove" | "removeAll"));
+        self.node
+            .children()
+            .filter(Node::is_element)
+            .filter(is_kept)
+            .map(move |node| Self { node, ..self })
     }
 
     pub(super) fn children_named(self, tag: &str) -> impl Iterator<Item = Self> {
@@ -49,13 +54,19 @@ impl<'a> Element<'a> {
 
     /// A fault in an attribute that is present.
     pub(super) fn attribute_error(self, name: &str, cause: impl Display) -> InputError {
-        let range = self.node.attribute_node((ANDROID, name)).map_or(self.node.range(), |it| it.range());
-        InputError::at(Place::of(self.node.document().input_text(), range.start), format!("android:{name}: {cause}"))
+        let range =
+            self.node.attribute_node((ANDROID, name)).map_or(self.node.range(), |it| it.range());
+        InputError::at(
+            Place::of(self.node.document().input_text(), range.start),
+            format!("android:{name}: {cause}"),
+        )
     }
 
     /// The attribute as written, which may be a reference such as `@string/title`.
     pub(super) fn text(self, name: &str) -> Option<String> {
-        self.node.attribute((ANDROID, name)).map(|value| value.replace(APPLICATION_ID, self.package))
+        self.node
+            .attribute((ANDROID, name))
+            .map(|value| value.replace(APPLICATION_ID, self.package))
     }
 
     /// The attribute, unless it is a reference. There are no resources to look one up in.
@@ -68,9 +79,9 @@ impl<'a> Element<'a> {
         match self.text(name) {
             Some(value) if value.is_empty() => Err(self.attribute_error(name, "it is empty")),
             Some(value) => Ok(value),
-            None if self.node.attributes().any(|it| it.name() == name) => {
-                Err(self.error(format!("<{tag}> has no android:{name}: its {name:?} is not in the namespace {ANDROID}")))
-            }
+            None if self.node.attributes().any(|it| it.name() == name) => Err(self.error(format!(
+                "<{tag}> has no android:{name}: its {name:?} is not in the namespace {ANDROID}"
+            ))),
             None => Err(self.error(format!("<{tag}> has no android:{name}"))),
         }
     }
@@ -81,7 +92,9 @@ impl<'a> Element<'a> {
         name: &str,
         convert: impl FnOnce(&str) -> std::result::Result<T, String>,
     ) -> Result<Option<T>> {
-        self.literal(name).map(|value| convert(&value).map_err(|cause| self.attribute_error(name, cause))).transpose()
+        self.literal(name)
+            .map(|value| convert(&value).map_err(|cause| self.attribute_error(name, cause)))
+            .transpose()
     }
 
     pub(super) fn boolean(self, name: &str) -> Result<Option<bool>> {
@@ -93,7 +106,9 @@ impl<'a> Element<'a> {
     }
 
     pub(super) fn number<T: FromStr>(self, name: &str) -> Result<Option<T>> {
-        self.convert(name, |value| value.trim().parse().map_err(|_| format!("{value:?} is not a whole number in range")))
+        self.convert(name, |value| {
+            value.trim().parse().map_err(|_| format!("{value:?} is not a whole number in range"))
+        })
     }
 
     pub(super) fn choice<T: Copy>(self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
@@ -103,7 +118,11 @@ impl<'a> Element<'a> {
     /// The words of an attribute such as `orientation|screenSize`.
     pub(super) fn choices<T: Copy>(self, name: &str, choices: &[(&str, T)]) -> Result<Vec<T>> {
         let words = |value: &str| {
-            value.split('|').filter(|word| !word.trim().is_empty()).map(|word| choose(word, choices)).collect()
+            value
+                .split('|')
+                .filter(|word| !word.trim().is_empty())
+                .map(|word| choose(word, choices))
+                .collect()
         };
         Ok(self.convert(name, words)?.unwrap_or_default())
     }
@@ -111,5 +130,10 @@ impl<'a> Element<'a> {
 
 fn choose<T: Copy>(word: &str, choices: &[(&str, T)]) -> std::result::Result<T, String> {
     let found = choices.iter().find(|(name, _)| *name == word.trim()).map(|&(_, value)| value);
-    found.ok_or_else(|| format!("unknown value {word:?}{}", spelling::hint(word, choices.iter().map(|(name, _)| name))))
+    found.ok_or_else(|| {
+        format!(
+            "unknown value {word:?}{}",
+            spelling::hint(word, choices.iter().map(|(name, _)| name))
+        )
+    })
 }

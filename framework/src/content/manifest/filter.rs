@@ -5,7 +5,8 @@ use crate::content::{IntentFilter, PatternMatcher};
 
 /// The component's filters. Android drops one that has no action.
 pub(super) fn parse_all(component: Element) -> Result<Vec<IntentFilter>> {
-    let mut filters = component.children_named("intent-filter").map(parse).collect::<Result<Vec<_>>>()?;
+    let mut filters =
+        component.children_named("intent-filter").map(parse).collect::<Result<Vec<_>>>()?;
     filters.retain(|filter| filter.actions().next().is_some());
     Ok(filters)
 }
@@ -22,7 +23,9 @@ fn parse(element: Element) -> Result<IntentFilter> {
 
 fn with_data(mut filter: IntentFilter, data: Element) -> Result<IntentFilter> {
     if let Some(mime_type) = data.text("mimeType") {
-        filter = filter.with_type(&mime_type).map_err(|cause| data.attribute_error("mimeType", cause))?;
+        filter = filter
+            .with_type(&mime_type)
+            .map_err(|cause| data.attribute_error("mimeType", cause))?;
     }
     if let Some(scheme) = data.text("scheme") {
         filter = filter.with_scheme(scheme);
@@ -47,5 +50,8 @@ fn patterns(data: Element, stem: &str) -> impl Iterator<Item = PatternMatcher> +
 /// Android's resource compiler takes one level of backslashes, which is why patterns double them.
 fn unescape(text: &str) -> String {
     let mut characters = text.chars();
-    std::iter::from_fn(|| characters.next().and_then(|it| if it == '\\' { characters.next() } else { Some(it) })).collect()
+    std::iter::from_fn(|| {
+        characters.next().and_then(|it| if it == '\\' { characters.next() } else { Some(it) })
+    })
+    .collect()
 }

@@ -75,7 +75,8 @@ impl Manifest {
     /// Reads a file. `package` is as for [`parse_as`](Self::parse_as).
     pub fn read(path: impl AsRef<Path>, package: Option<&str>) -> Result<Self, InputError> {
         let path = path.as_ref();
-        let manifest = Self::parse_as(input::read(path)?, package).map_err(|error| error.in_file(Some(path)))?;
+        let manifest = Self::parse_as(input::read(path)?, package)
+            .map_err(|error| error.in_file(Some(path)))?;
         Ok(Self { file: Some(path.to_owned()), ..manifest })
     }
 
@@ -120,7 +121,9 @@ impl Manifest {
     /// The first enabled activity with a filter for the action `MAIN` in `category`.
     pub(crate) fn main_activity(&self, category: &str) -> Option<&ActivityInfo> {
         let main = Intent::new().with_action(Intent::ACTION_MAIN).with_category(category);
-        let accepts = |it: &&Declared<_>| it.enabled && it.filters.iter().any(|filter| filter.matches(&main).is_some());
+        let accepts = |it: &&Declared<_>| {
+            it.enabled && it.filters.iter().any(|filter| filter.matches(&main).is_some())
+        };
         self.activities.iter().find(accepts).map(|it| &*it.info)
     }
 

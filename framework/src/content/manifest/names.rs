@@ -19,11 +19,17 @@ pub(super) fn class(namespace: &str, name: &str) -> Result<String, String> {
         None => format!("{namespace}.{name}"),
     };
     let in_identifier = |it: char| it.is_alphanumeric() || matches!(it, '_' | '$');
-    let is_identifier = |part: &str| part.starts_with(|it: char| !it.is_numeric()) && part.chars().all(in_identifier);
+    let is_identifier = |part: &str| {
+        part.starts_with(|it: char| !it.is_numeric()) && part.chars().all(in_identifier)
+    };
     if full.len() > 4 * MAX_LENGTH {
         return Err(format!("the class name is longer than {} bytes", 4 * MAX_LENGTH));
     }
-    if full.split('.').all(is_identifier) { Ok(full) } else { Err(format!("{name:?} is not a Java class name")) }
+    if full.split('.').all(is_identifier) {
+        Ok(full)
+    } else {
+        Err(format!("{name:?} is not a Java class name"))
+    }
 }
 
 /// A process or an affinity: `:remote` is private to `package`, and any other name is global.
@@ -31,7 +37,9 @@ pub(super) fn compound(package: &str, name: &str) -> Result<String, String> {
     match name.strip_prefix(':') {
         Some("") => Err("nothing follows the ':'".to_owned()),
         Some(suffix) => check(suffix, name).map(|()| format!("{package}{name}")),
-        None if name.contains('.') || name == "system" => check(name, name).map(|()| name.to_owned()),
+        None if name.contains('.') || name == "system" => {
+            check(name, name).map(|()| name.to_owned())
+        }
         None => Err(format!("{name:?} must start with ':' or have a '.' in it")),
     }
 }
@@ -40,7 +48,9 @@ fn check(name: &str, shown: &str) -> Result<(), String> {
     if name.len() > MAX_LENGTH {
         return Err(format!("the name is longer than {MAX_LENGTH} bytes"));
     }
-    let fits = |index, it: char| it.is_ascii_alphabetic() || (index > 0 && (it.is_ascii_digit() || it == '_'));
+    let fits = |index, it: char| {
+        it.is_ascii_alphabetic() || (index > 0 && (it.is_ascii_digit() || it == '_'))
+    };
     match name.split('.').flat_map(str::char_indices).find(|&(index, it)| !fits(index, it)) {
         Some((_, bad)) => Err(format!(
             "bad character {bad:?} in {shown:?}: each part is a letter, then letters, digits and underscores"

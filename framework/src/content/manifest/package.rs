@@ -20,11 +20,20 @@ pub(super) struct Application<'a> {
     pub(super) namespace: &'a str,
 }
 
-pub(super) fn parse<'a>(node: Node<'a, 'a>, given: Option<&'a str>, source: Arc<[u8]>) -> Result<Manifest> {
+pub(super) fn parse<'a>(
+    node: Node<'a, 'a>,
+    given: Option<&'a str>,
+    source: Arc<[u8]>,
+) -> Result<Manifest> {
     let (package, namespace) = package_and_namespace(node, given)?;
     let root = Element::new(node, package);
-    let element = root.children_named("application").next().ok_or_else(|| root.error("there is no <application>"))?;
-    if let Some(stray) = root.children().find(|it| matches!(it.tag(), "activity" | "activity-alias" | "service")) {
+    let element = root
+        .children_named("application")
+        .next()
+        .ok_or_else(|| root.error("there is no <application>"))?;
+    if let Some(stray) =
+        root.children().find(|it| matches!(it.tag(), "activity" | "activity-alias" | "service"))
+    {
         return Err(stray.error(format!("<{}> must be inside <application>", stray.tag())));
     }
     let info = Arc::new(ApplicationInfo {
@@ -36,7 +45,9 @@ pub(super) fn parse<'a>(node: Node<'a, 'a>, given: Option<&'a str>, source: Arc<
         label: element.text("label"),
     });
     let application = Application { info, element, namespace };
-    let uses = root.children().filter(|it| matches!(it.tag(), "uses-permission" | "uses-permission-sdk-23"));
+    let uses = root
+        .children()
+        .filter(|it| matches!(it.tag(), "uses-permission" | "uses-permission-sdk-23"));
     Ok(Manifest {
         source,
         file: None,
@@ -45,13 +56,19 @@ pub(super) fn parse<'a>(node: Node<'a, 'a>, given: Option<&'a str>, source: Arc<
         permissions: permissions(root)?,
         uses_permissions: uses.filter_map(|it| it.text("name")).collect(),
         activities: activity::parse_all(&application)?,
-        services: element.children_named("service").map(|it| service(it, &application)).collect::<Result<_>>()?,
+        services: element
+            .children_named("service")
+            .map(|it| service(it, &application))
+            .collect::<Result<_>>()?,
         application: application.info,
     })
 }
 
 /// As in Gradle, a given package names the app, and the attribute still prefixes its classes.
-fn package_and_namespace<'a>(node: Node<'a, 'a>, given: Option<&'a str>) -> Result<(&'a str, &'a str)> {
+fn package_and_namespace<'a>(
+    node: Node<'a, 'a>,
+    given: Option<&'a str>,
+) -> Result<(&'a str, &'a str)> {
     let root = Element::new(node, "");
     if root.tag() != "manifest" {
         return Err(root.error(format!("the root element is <{}>, not <manifest>", root.tag())));
@@ -69,7 +86,8 @@ fn package_and_namespace<'a>(node: Node<'a, 'a>, given: Option<&'a str>) -> Resu
 
 fn target_sdk_version(root: Element) -> Result<u32> {
     let Some(sdk) = root.children_named("uses-sdk").last() else { return Ok(SDK_VERSION) };
-    let name = if sdk.text("targetSdkVersion").is_some() { "targetSdkVersion" } else { "minSdkVersion" };
+    let name =
+        if sdk.text("targetSdkVersion").is_some() { "targetSdkVersion" } else { "minSdkVersion" };
     // A preview's code name, such as "S", is newer than any level that we tell apart.
     let is_code_name = sdk.text(name).is_some_and(|level| level.starts_with(char::is_uppercase));
     Ok(if is_code_name { None } else { sdk.number(name)? }.unwrap_or(SDK_VERSION))
@@ -79,7 +97,10 @@ fn permissions(root: Element) -> Result<BTreeMap<String, Protection>> {
     let permission = |element: Element| {
         let levels = element.text("protectionLevel").unwrap_or_else(|| "normal".to_owned());
         let is_open = levels.split('|').any(|level| matches!(level.trim(), "normal" | "dangerous"));
-        Ok((element.required("name")?, if is_open { Protection::Open } else { Protection::Signature }))
+        Ok((
+            element.required("name")?,
+            if is_open { Protection::Open } else { Protection::Signature },
+        ))
     };
     root.children_named("permission").map(permission).collect()
 }
@@ -98,7 +119,9 @@ fn service(element: Element, application: &Application) -> Result<Declared<Servi
 }
 
 fn process_name(element: Element, package: &str) -> Result<Option<String>> {
-    let name = element.convert("process", |name| (!name.is_empty()).then(|| names::compound(package, name)).transpose());
+    let name = element.convert("process", |name| {
+        (!name.is_empty()).then(|| names::compound(package, name)).transpose()
+    });
     Ok(name?.flatten())
 }
 
@@ -110,16 +133,26 @@ impl Application<'_> {
     }
 
     pub(super) fn process_of(&self, element: Element) -> Result<String> {
-        Ok(process_name(element, &self.info.package_name)?.unwrap_or_else(|| self.info.process_name.clone()))
+        Ok(process_name(element, &self.info.package_name)?
+            .unwrap_or_else(|| self.info.process_name.clone()))
     }
 
     /// An empty permission lifts the application's.
     pub(super) fn permission_of(&self, element: Element) -> Option<String> {
-        element.text("permission").or_else(|| self.element.text("permission")).filter(|name| !name.is_empty())
+        element
+            .text("permission")
+            .or_else(|| self.element.text("permission"))
+            .filter(|name| !name.is_empty())
     }
 
-    pub(super) fn declare<Info>(&self, element: Element, info: Info, filters: Vec<IntentFilter>) -> Result<Declared<Info>> {
-        let enabled = element.boolean("enabled")?.unwrap_or(true) && self.element.boolean("enabled")?.unwrap_or(true);
+    pub(super) fn declare<Info>(
+        &self,
+        element: Element,
+        info: Info,
+        filters: Vec<IntentFilter>,
+    ) -> Result<Declared<Info>> {
+        let enabled = element.boolean("enabled")?.unwrap_or(true)
+            && self.element.boolean("enabled")?.unwrap_or(true);
         Ok(Declared { info: Arc::new(info), filters, enabled })
     }
 }

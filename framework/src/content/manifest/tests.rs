@@ -20,8 +20,14 @@ fn class_names_are_relative_to_the_package_unless_qualified() {
              <activity a:name=".ui.A"/><activity a:name="B"/><activity a:name="org.other.C$D"/><receiver/>
            </application>"#,
     );
-    assert_eq!(Vec::from_iter(all.iter().map(|it| it.class_name())), ["com.mail.ui.A", "com.mail.B", "org.other.C$D"]);
-    assert_eq!((all[0].process_name.as_str(), all[0].task_affinity.as_deref()), ("com.mail", Some("com.mail")));
+    assert_eq!(
+        Vec::from_iter(all.iter().map(|it| it.class_name())),
+        ["com.mail.ui.A", "com.mail.B", "org.other.C$D"]
+    );
+    assert_eq!(
+        (all[0].process_name.as_str(), all[0].task_affinity.as_deref()),
+        ("com.mail", Some("com.mail"))
+    );
 }
 
 #[test]
@@ -35,10 +41,19 @@ fn components_inherit_from_the_application_and_can_opt_out() {
            </application>"#,
     );
     let seen = |it: &ActivityInfo| {
-        (it.process_name.clone(), it.task_affinity.clone(), it.permission.clone(), it.flags, it.is_translucent())
+        (
+            it.process_name.clone(),
+            it.task_affinity.clone(),
+            it.permission.clone(),
+            it.flags,
+            it.is_translucent(),
+        )
     };
     let reparenting = ActivityFlags::ALLOW_TASK_REPARENTING;
-    assert_eq!(seen(&all[0]), ("com.mail:main".into(), Some("x.y".into()), Some("p.q".into()), reparenting, true));
+    assert_eq!(
+        seen(&all[0]),
+        ("com.mail:main".into(), Some("x.y".into()), Some("p.q".into()), reparenting, true)
+    );
     assert_eq!(seen(&all[1]), ("x.z".into(), None, None, ActivityFlags::empty(), false));
 }
 
@@ -66,8 +81,14 @@ fn an_alias_takes_its_targets_behaviour_but_not_its_guards() {
     );
     let alias = &all[1];
     assert_eq!((alias.component.class(), alias.class_name()), ("com.mail.B", "com.mail.A"));
-    assert_eq!((alias.launch_mode, alias.process_name.as_str()), (LaunchMode::SingleTask, "com.mail:x"));
-    assert_eq!((alias.exported, &alias.permission, alias.persistable_mode), (false, &None, PersistableMode::RootOnly));
+    assert_eq!(
+        (alias.launch_mode, alias.process_name.as_str()),
+        (LaunchMode::SingleTask, "com.mail:x")
+    );
+    assert_eq!(
+        (alias.exported, &alias.permission, alias.persistable_mode),
+        (false, &None, PersistableMode::RootOnly)
+    );
 }
 
 #[test]
@@ -83,7 +104,11 @@ fn the_target_level_falls_back_to_the_minimum_and_decides_size_changes() {
         let activity = &activities(&format!("{body}{sdk}"))[0];
         assert_eq!(activity.application.target_sdk_version, level);
         assert_eq!(activity.config_changes.contains(ConfigChanges::SCREEN_SIZE), ignores_size);
-        assert!(activity.config_changes.contains(ConfigChanges::ORIENTATION | ConfigChanges::UI_MODE | ConfigChanges::MCC));
+        assert!(
+            activity
+                .config_changes
+                .contains(ConfigChanges::ORIENTATION | ConfigChanges::UI_MODE | ConfigChanges::MCC)
+        );
     }
 }
 
@@ -94,16 +119,29 @@ fn a_gradle_manifest_needs_its_package_and_then_works() {
         let text = xml("PACKAGE", body).replace(r#" package="PACKAGE""#, attribute);
         assert!(Manifest::parse(&text).unwrap_err().cause().contains("applicationId"));
         let given = Manifest::parse_as(&text, Some("com.given")).unwrap();
-        assert_eq!(given.activities().next().unwrap().task_affinity.as_deref(), Some("com.given.docs"));
+        assert_eq!(
+            given.activities().next().unwrap().task_affinity.as_deref(),
+            Some("com.given.docs")
+        );
     }
     let debug = Manifest::parse_as(xml("com.mail", body), Some("com.mail.debug")).unwrap();
-    assert_eq!(debug.activities().next().unwrap().component.to_string(), "com.mail.debug/com.mail.A");
+    assert_eq!(
+        debug.activities().next().unwrap().component.to_string(),
+        "com.mail.debug/com.mail.A"
+    );
 }
 
 #[test]
 fn every_usual_encoding_reads_the_same() {
-    let text = |declared| format!("<?xml version='1.0' encoding='{declared}'?>{}", xml("a.b", "<application a:label='é'/>"));
-    let utf16 = |text: String, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let text = |declared| {
+        format!(
+            "<?xml version='1.0' encoding='{declared}'?>{}",
+            xml("a.b", "<application a:label='é'/>")
+        )
+    };
+    let utf16 = |text: String, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     let sources = [
         format!("\u{feff}{}", text("utf-8")).into_bytes(),
         text("utf-16").into_bytes(),
@@ -128,23 +166,36 @@ fn the_launcher_activity_is_the_first_enabled_one() {
            </application>"#
     );
     assert_eq!(manifest("a.b", &body).launcher_activity().unwrap().simple_name(), "On");
-    let error = manifest("a.b", &body.replace("<application", "<application a:enabled='false'")).launcher_activity().unwrap_err();
+    let error = manifest("a.b", &body.replace("<application", "<application a:enabled='false'"))
+        .launcher_activity()
+        .unwrap_err();
     assert_eq!((error.line(), error.cause().contains("no launcher activity")), (Some(2), true));
 }
 
 #[test]
 fn a_refusal_gives_the_line_and_the_cause() {
-    let filter = |child| format!("<activity a:name='.A'><intent-filter>\n{child}</intent-filter></activity>");
+    let filter = |child| {
+        format!("<activity a:name='.A'><intent-filter>\n{child}</intent-filter></activity>")
+    };
     let cases = [
         ("\n<activity/>".to_owned(), "<activity> has no android:name"),
         ("\n<activity name='.A'/>".into(), "is not in the namespace"),
         ("\n<service a:name='.A b'/>".into(), "not a Java class name"),
-        ("<activity a:name='.A'\na:launchMode='singletop'/>".into(), r#"did you mean "singleTop"?"#),
-        ("<activity a:name='.A'\na:configChanges='mcc|screensze'/>".into(), r#"did you mean "screenSize"?"#),
+        (
+            "<activity a:name='.A'\na:launchMode='singletop'/>".into(),
+            r#"did you mean "singleTop"?"#,
+        ),
+        (
+            "<activity a:name='.A'\na:configChanges='mcc|screensze'/>".into(),
+            r#"did you mean "screenSize"?"#,
+        ),
         ("<activity a:name='.A'\na:exported='yes'/>".into(), "neither"),
         ("<activity a:name='.A'\na:process='remote'/>".into(), "must start with ':'"),
         ("<activity a:name='.A'\na:taskAffinity=':1'/>".into(), "bad character '1'"),
-        ("\n<activity-alias a:name='.B' a:targetActivity='.A'/><activity a:name='.A'/>".into(), "above this alias"),
+        (
+            "\n<activity-alias a:name='.B' a:targetActivity='.A'/><activity a:name='.A'/>".into(),
+            "above this alias",
+        ),
         (filter("<data a:mimeType='text'/>"), "not a MIME type"),
         (filter("<data a:host='h' a:port='http'/>"), "not a whole number"),
         (filter("<action a:name=''/>"), "empty"),
@@ -152,7 +203,8 @@ fn a_refusal_gives_the_line_and_the_cause() {
         (format!("\n{}", "<x y='/>'><!-- </x> -->".repeat(100_000)), "nested more than 64 deep"),
     ];
     for (inside, cause) in cases {
-        let error = Manifest::parse(xml("a.b", &format!("<application>{inside}</application>"))).unwrap_err();
+        let error = Manifest::parse(xml("a.b", &format!("<application>{inside}</application>")))
+            .unwrap_err();
         assert!(error.line() == Some(3) && error.cause().contains(cause), "{error}");
     }
 }

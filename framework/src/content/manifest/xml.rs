@@ -12,14 +12,18 @@ const COMPILED: &[u8] = &[3, 0, 8, 0];
 
 pub(super) fn decode(bytes: &[u8]) -> Result<String, InputError> {
     if bytes.starts_with(COMPILED) || bytes.starts_with(b"PK\x03\x04") {
-        return Err(InputError::at(Place::of("", 0), "this is an APK or its compiled manifest: give the XML source"));
+        return Err(InputError::at(
+            Place::of("", 0),
+            "this is an APK or its compiled manifest: give the XML source",
+        ));
     }
     input::decode(bytes, declared_encoding(bytes))
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
-    let label = str::from_utf8(declaration).ok()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    let label =
+        str::from_utf8(declaration).ok()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
     Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding)
 }
@@ -29,21 +33,28 @@ pub(super) fn parse(text: &str) -> Result<Document<'_>, InputError> {
     Document::parse(text).map_err(|error| {
         let position = error.pos();
         let place = match error {
-            Error::UnclosedRootNode | Error::UnexpectedEndOfStream => Place::of(text, text.trim_end().len()),
+            Error::UnclosedRootNode | Error::UnexpectedEndOfStream => {
+                Place::of(text, text.trim_end().len())
+            }
             Error::DtdDetected => Place::of(text, text.find("<!DOCTYPE").unwrap_or(0)),
             _ => Place { line: position.row as usize, column: position.col as usize },
         };
-        InputError::at(place, format!("broken XML: {}", error.to_string().replace(&format!(" at {position}"), "")))
+        InputError::at(
+            place,
+            format!("broken XML: {}", error.to_string().replace(&format!(" at {position}"), "")),
+        )
     })
 }
 
 /// The XML parser recurses, so nesting is bounded before it runs.
 fn check_depth(text: &str) -> Result<(), InputError> {
-    const WITHOUT_CONTENT: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
+    const WITHOUT_CONTENT: [(&str, &str); 3] =
+        [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
     let (mut depth, mut rest) = (0_usize, text);
     while let Some(start) = rest.find('<') {
         let tag = &rest[start..];
-        if let Some((open, close)) = WITHOUT_CONTENT.iter().find(|(open, _)| tag.starts_with(open)) {
+        if let Some((open, close)) = WITHOUT_CONTENT.iter().find(|(open, _)| tag.starts_with(open))
+        {
             rest = tag[open.len()..].split_once(close).map_or("", |(_, after)| after);
             continue;
         }
@@ -55,7 +66,10 @@ fn check_depth(text: &str) -> Result<(), InputError> {
         }
         if depth > MAX_DEPTH {
             let place = Place::of(text, text.len() - tag.len());
-            return Err(InputError::at(place, format!("elements are nested more than {MAX_DEPTH} deep")));
+            return Err(InputError::at(
+                place,
+                format!("elements are nested more than {MAX_DEPTH} deep"),
+            ));
         }
         rest = &tag[end..];
     }

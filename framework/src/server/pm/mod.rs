@@ -51,7 +51,12 @@ pub(crate) struct PackageManagerService {
 
 impl PackageManagerService {
     /// Installs a package, or replaces the one of that name, which keeps its uid.
-    pub(crate) fn install(&mut self, manifest: &Manifest, signer: Signer, executable: Option<PathBuf>) -> Result<Arc<ApplicationInfo>, OutOfUids> {
+    pub(crate) fn install(
+        &mut self,
+        manifest: &Manifest,
+        signer: Signer,
+        executable: Option<PathBuf>,
+    ) -> Result<Arc<ApplicationInfo>, OutOfUids> {
         let name = manifest.package();
         let manifest = manifest.with_uid(self.assign_uid(manifest)?);
         if self.packages.contains_key(name) {
@@ -73,7 +78,10 @@ impl PackageManagerService {
 
     fn assign_uid(&mut self, manifest: &Manifest) -> Result<Uid, OutOfUids> {
         let name = manifest.package();
-        let owner = manifest.shared_user.clone().map_or_else(|| UidOwner::Package(name.into()), UidOwner::SharedUser);
+        let owner = manifest
+            .shared_user
+            .clone()
+            .map_or_else(|| UidOwner::Package(name.into()), UidOwner::SharedUser);
         let taken = self.uids.len();
         if taken == MAX_APPLICATION_UIDS && !self.uids.contains_key(&owner) {
             return Err(OutOfUids(name.to_owned()));

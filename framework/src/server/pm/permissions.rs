@@ -18,7 +18,9 @@ impl PackageManagerService {
         let app_id = Uid(uid.app_id());
         let mut packages = self.packages.values().filter(|package| package.uid() == app_id);
         matches!(app_id, Uid::ROOT | Uid::SYSTEM)
-            || packages.any(|it| it.manifest.uses_permissions.contains(permission) && self.may_have(it, permission))
+            || packages.any(|it| {
+                it.manifest.uses_permissions.contains(permission) && self.may_have(it, permission)
+            })
     }
 
     fn may_have(&self, package: &Package, permission: &str) -> bool {
@@ -29,10 +31,13 @@ impl PackageManagerService {
             return OPEN_TO_APPS.split(' ').any(|open| open == name);
         }
         // The first to be installed owns the name, so a later app cannot lower its protection.
-        let definitions = self.packages.values().filter_map(|it| Some((it.uid(), it.manifest.permissions.get(permission)?)));
-        definitions
-            .min_by_key(|&(owner, _)| owner)
-            .is_some_and(|(owner, &protection)| protection == Protection::Open || owner == package.uid())
+        let definitions = self
+            .packages
+            .values()
+            .filter_map(|it| Some((it.uid(), it.manifest.permissions.get(permission)?)));
+        definitions.min_by_key(|&(owner, _)| owner).is_some_and(|(owner, &protection)| {
+            protection == Protection::Open || owner == package.uid()
+        })
     }
 }
 

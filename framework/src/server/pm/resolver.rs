@@ -26,11 +26,17 @@ impl<Info> Default for IntentResolver<Info> {
 }
 
 impl<Info> IntentResolver<Info> {
-    pub(super) fn add(&mut self, component: &ComponentName, declared: &Declared<Info>, max_priority: i32) {
+    pub(super) fn add(
+        &mut self,
+        component: &ComponentName,
+        declared: &Declared<Info>,
+        max_priority: i32,
+    ) {
         self.by_name.insert(component.clone(), Arc::clone(&declared.info));
         for filter in &declared.filters {
             let priority = filter.priority().min(max_priority);
-            let entry = Arc::new(Entry { component: component.clone(), filter: filter.clone(), priority });
+            let entry =
+                Arc::new(Entry { component: component.clone(), filter: filter.clone(), priority });
             for action in filter.actions().map(|action| Some(action.to_owned())).chain([None]) {
                 self.by_action.entry(action).or_default().push(Arc::clone(&entry));
             }

@@ -21,7 +21,8 @@ pub(super) fn render(trace: &Trace) -> String {
         }));
     }
     for (index, event) in trace.events.iter().enumerate() {
-        let arguments: Map<_, _> = event.details.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
+        let arguments: Map<_, _> =
+            event.details.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
         entries.push(json!({
             "ph": "X", "cat": category(event.kind), "name": event.name, "pid": event.thread.pid, "tid": event.thread.tid,
             "ts": microseconds(event.time), "dur": microseconds(event.end() - event.time), "args": arguments,
@@ -38,12 +39,16 @@ pub(super) fn render(trace: &Trace) -> String {
     // Viewers attach the end of an arrow to a slice that they have already read.
     let order = |entry: &Value| (entry["ts"].as_f64(), entry["ph"] != "X");
     entries.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
-    format!("{}\n", json!({"traceEvents": entries, "displayTimeUnit": "ms", "otherData": {"truncated": trace.truncated}}))
+    format!(
+        "{}\n",
+        json!({"traceEvents": entries, "displayTimeUnit": "ms", "otherData": {"truncated": trace.truncated}})
+    )
 }
 
 fn names(trace: &Trace) -> Vec<Value> {
     let name = |what, pid, tid, name: &str| json!({"ph": "M", "name": what, "pid": pid, "tid": tid, "args": {"name": name}});
-    let mut entries = vec![name("process_name", USER, USER, "user"), name("thread_name", USER, USER, "steps")];
+    let mut entries =
+        vec![name("process_name", USER, USER, "user"), name("thread_name", USER, USER, "steps")];
     let (mut pids, mut tids) = (HashSet::new(), HashSet::new());
     for thread in trace.events.iter().map(|event| &event.thread) {
         if pids.insert(thread.pid) {

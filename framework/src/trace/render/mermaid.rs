@@ -14,7 +14,9 @@ impl fmt::Display for Diagram<'_> {
         if processes.is_empty() {
             processes.push("system_server");
         }
-        let lane = |event: &Event| processes.iter().position(|&name| name == event.thread.process).unwrap_or(0);
+        let lane = |event: &Event| {
+            processes.iter().position(|&name| name == event.thread.process).unwrap_or(0)
+        };
         let banner = |f: &mut fmt::Formatter<'_>, text: &str| {
             writeln!(f, "    Note over P0,P{}: {}", processes.len() - 1, Escaped(text))
         };
@@ -27,16 +29,24 @@ impl fmt::Display for Diagram<'_> {
         }
         for section in trace.sections() {
             section.step.map_or(Ok(()), |step| banner(f, &step.title))?;
-            let shown: Vec<&Event> = trace.events[section.events].iter().filter(|it| it.kind != Kind::Serve).collect();
-            for run in shown.chunk_by(|a, b| lane(a) == lane(b) && a.effect.is_none() && b.effect.is_none()) {
-                let names: Vec<String> = run.iter().map(|event| Escaped(&event.name).to_string()).collect();
+            let shown: Vec<&Event> =
+                trace.events[section.events].iter().filter(|it| it.kind != Kind::Serve).collect();
+            for run in shown
+                .chunk_by(|a, b| lane(a) == lane(b) && a.effect.is_none() && b.effect.is_none())
+            {
+                let names: Vec<String> =
+                    run.iter().map(|event| Escaped(&event.name).to_string()).collect();
                 let (from, text) = (lane(run[0]), names.join("<br/>"));
                 match trace.effect_of(run[0]) {
-                    Some(effect) => writeln!(f, "    P{from}{}P{}: {text}", arrow(run[0].kind), lane(effect))?,
+                    Some(effect) => {
+                        writeln!(f, "    P{from}{}P{}: {text}", arrow(run[0].kind), lane(effect))?
+                    }
                     None => writeln!(f, "    Note over P{from}: {text}")?,
                 }
             }
-            section.step.map_or(Ok(()), |step| banner(f, &format!("back stack {}", step.stack())))?;
+            section
+                .step
+                .map_or(Ok(()), |step| banner(f, &format!("back stack {}", step.stack())))?;
         }
         Ok(())
     }
@@ -56,7 +66,9 @@ struct Escaped<'a>(&'a str);
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Printable(self.0).to_string().chars().try_for_each(|character| match character {
-            'a'..='z' | 'A'..='Z' | '0'..='9' | ' ' | '.' | ',' | '_' | '/' | '[' | ']' => f.write_char(character),
+            'a'..='z' | 'A'..='Z' | '0'..='9' | ' ' | '.' | ',' | '_' | '/' | '[' | ']' => {
+                f.write_char(character)
+            }
             _ => write!(f, "#{};", u32::from(character)),
         })
     }

@@ -44,7 +44,10 @@ impl Format {
             Some("json") => Ok(Self::Chrome),
             Some("mmd") => Ok(Self::Mermaid),
             Some("html") => Ok(Self::Html),
-            _ => Err(io::Error::new(io::ErrorKind::InvalidInput, "a trace's name ends in .html, .json, .mmd or .txt")),
+            _ => Err(io::Error::new(
+                io::ErrorKind::InvalidInput,
+                "a trace's name ends in .html, .json, .mmd or .txt",
+            )),
         }
     }
 }
@@ -74,7 +77,10 @@ impl Trace {
     /// Fails as [`save`](Self::save) would, so that a long run need not end in a lost trace.
     pub fn check_destination(path: impl AsRef<Path>) -> io::Result<()> {
         let path = path.as_ref();
-        Format::of(path).and_then(|_| file_beside(path)).map(drop).map_err(|error| cannot_write(path, &error))
+        Format::of(path)
+            .and_then(|_| file_beside(path))
+            .map(drop)
+            .map_err(|error| cannot_write(path, &error))
     }
 
     /// The events by step. Those before the first step come first, under none.
@@ -142,7 +148,8 @@ impl Event {
 impl Step {
     /// The back stack on one line.
     fn stack(&self) -> String {
-        let tasks: Vec<String> = self.tasks.iter().map(|task| format!("[{}]", task.join(", "))).collect();
+        let tasks: Vec<String> =
+            self.tasks.iter().map(|task| format!("[{}]", task.join(", "))).collect();
         if tasks.is_empty() { "empty".to_owned() } else { tasks.join(" ") }
     }
 }
@@ -157,7 +164,10 @@ fn file_beside(path: &Path) -> io::Result<NamedTempFile> {
     }
     let folder = path.parent().unwrap_or(path);
     // The error would otherwise name the temporary file, which means nothing to the user.
-    tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder).map_err(|it| it.kind().into())
+    tempfile::Builder::new()
+        .permissions(Permissions::from_mode(0o666))
+        .tempfile_in(folder)
+        .map_err(|it| it.kind().into())
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> io::Error {

@@ -11,9 +11,12 @@ impl fmt::Display for Text<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let trace = self.0;
         let (depths, causes) = (trace.depths(), trace.causes());
-        let process = |event: &Event| Printable(format!("{} ({})", event.thread.process, event.thread.pid));
-        let process_width = trace.events.iter().map(|it| process(it).0.chars().count()).fold(7, usize::max);
-        let thread_width = trace.events.iter().map(|it| it.thread.name.chars().count()).fold(6, usize::max);
+        let process =
+            |event: &Event| Printable(format!("{} ({})", event.thread.process, event.thread.pid));
+        let process_width =
+            trace.events.iter().map(|it| process(it).0.chars().count()).fold(7, usize::max);
+        let thread_width =
+            trace.events.iter().map(|it| it.thread.name.chars().count()).fold(6, usize::max);
         if trace.truncated {
             writeln!(f, "{TRUNCATED}\n")?;
         }
@@ -24,12 +27,28 @@ impl fmt::Display for Text<'_> {
             if let Some(step) = section.step {
                 writeln!(f, "{}\n", Printable(&step.title))?;
             }
-            writeln!(f, "{:>9}  {:process_width$}  {:thread_width$}  event", "ms", "process", "thread")?;
+            writeln!(
+                f,
+                "{:>9}  {:process_width$}  {:thread_width$}  event",
+                "ms", "process", "thread"
+            )?;
             for index in section.events {
                 let event = &trace.events[index];
                 write!(f, "{:9.3}  {:process_width$}  ", milliseconds(event.time), process(event))?;
-                write!(f, "{:thread_width$}  {}", Printable(&event.thread.name), "  ".repeat(depths[index]))?;
-                writeln!(f, "{}", Printable(describe(event, trace.effect_of(event).or(causes.get(&index).copied()))))?;
+                write!(
+                    f,
+                    "{:thread_width$}  {}",
+                    Printable(&event.thread.name),
+                    "  ".repeat(depths[index])
+                )?;
+                writeln!(
+                    f,
+                    "{}",
+                    Printable(describe(
+                        event,
+                        trace.effect_of(event).or(causes.get(&index).copied())
+                    ))
+                )?;
             }
             if let Some(step) = section.step {
                 writeln!(f, "\nback stack: {}", Printable(step.stack()))?;
@@ -42,7 +61,8 @@ impl fmt::Display for Text<'_> {
 fn describe(event: &Event, other_end: Option<&Event>) -> String {
     let name = &event.name;
     let peer = other_end.map_or("another process", |it| &it.thread.process);
-    let arguments: Vec<String> = event.arguments().map(|(name, value)| format!("{name}={value}")).collect();
+    let arguments: Vec<String> =
+        event.arguments().map(|(name, value)| format!("{name}={value}")).collect();
     match event.kind {
         Kind::Call | Kind::Fork => format!("{name} -> {peer}"),
         Kind::OnewayCall => format!("{name} -> {peer} (oneway)"),

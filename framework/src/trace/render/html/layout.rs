@@ -48,7 +48,12 @@ pub(super) struct Row {
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn new(trace: &'a Trace, events: Range<usize>, processes: &[&'a str], depths: &'a [usize]) -> Self {
+    pub(super) fn new(
+        trace: &'a Trace,
+        events: Range<usize>,
+        processes: &[&'a str],
+        depths: &'a [usize],
+    ) -> Self {
         let lanes = lanes(trace, &trace.events[events.clone()], processes);
         let rows = rows(trace, events.clone());
         let mut starts = HashMap::new();
@@ -62,7 +67,10 @@ impl<'a> Layout<'a> {
     }
 
     pub(super) fn lane(&self, event: &Event) -> &Lane<'a> {
-        self.lanes.iter().find(|lane| lane.process == event.thread.process).unwrap_or(&self.lanes[0])
+        self.lanes
+            .iter()
+            .find(|lane| lane.process == event.thread.process)
+            .unwrap_or(&self.lanes[0])
     }
 
     /// The middle of the event's bar, which stands a little right of the bars that it is inside.
@@ -105,20 +113,25 @@ fn lanes<'a>(trace: &Trace, events: &[Event], processes: &[&'a str]) -> Vec<Lane
 /// A transaction's interface is left to the details.
 pub(super) fn label(event: &Event) -> &str {
     match event.kind {
-        Kind::Call | Kind::OnewayCall | Kind::Serve => event.name.rsplit('.').next().unwrap_or_default(),
+        Kind::Call | Kind::OnewayCall | Kind::Serve => {
+            event.name.rsplit('.').next().unwrap_or_default()
+        }
         _ => &event.name,
     }
 }
 
 fn rows(trace: &Trace, events: Range<usize>) -> Vec<Row> {
-    let arrow_heads: HashSet<usize> = trace.events[events.clone()].iter().filter_map(|event| event.effect).collect();
+    let arrow_heads: HashSet<usize> =
+        trace.events[events.clone()].iter().filter_map(|event| event.effect).collect();
     let mut rows = Vec::new();
     for index in events {
         let event = &trace.events[index];
         if event.kind != Kind::Serve || !arrow_heads.contains(&index) {
             rows.push(Row { event: index, is_reply: false, time: event.time, y: 0 });
         }
-        if let Some(served) = trace.effect_of(event).filter(|it| event.kind == Kind::Call && it.duration.is_some()) {
+        if let Some(served) =
+            trace.effect_of(event).filter(|it| event.kind == Kind::Call && it.duration.is_some())
+        {
             // The caller may wake before the thread that served it has noted the end.
             let time = event.duration.map_or(served.end(), |_| served.end().min(event.end()));
             rows.push(Row { event: index, is_reply: true, time, y: 0 });

@@ -40,7 +40,12 @@ impl fmt::Display for Page<'_> {
             writeln!(f, "</section>")?;
         }
         writeln!(f, "</main>\n<aside>\n<h1>binderkit trace</h1>")?;
-        writeln!(f, "<p class=\"muted\">{} events in {} processes</p>", trace.events.len(), processes.len())?;
+        writeln!(
+            f,
+            "<p class=\"muted\">{} events in {} processes</p>",
+            trace.events.len(),
+            processes.len()
+        )?;
         writeln!(f, "{LEGEND}<nav>")?;
         for (index, section) in sections.iter().enumerate() {
             writeln!(f, "<a href=\"#s{index}\">{}</a>", self.heading(section))?;
@@ -48,7 +53,10 @@ impl fmt::Display for Page<'_> {
         let details: Value = trace.events.iter().map(|event| details(trace, event)).collect();
         // With no `<` in it, nothing in the data can end its element.
         let details = details.to_string().replace('<', "\\u003c");
-        writeln!(f, "</nav>\n</aside>\n<script type=\"application/json\" id=\"events\">{details}</script>")?;
+        writeln!(
+            f,
+            "</nav>\n</aside>\n<script type=\"application/json\" id=\"events\">{details}</script>"
+        )?;
         writeln!(f, "<script>\n{SCRIPT}</script>\n</html>")
     }
 }
@@ -76,15 +84,22 @@ fn back_stack(f: &mut fmt::Formatter<'_>, step: &Step) -> fmt::Result {
 
 /// What a click shows: a title, then names and values.
 fn details(trace: &Trace, event: &Event) -> Value {
-    let place = |it: &Event| format!("{} ({}), thread {}", it.thread.process, it.thread.pid, it.thread.name);
+    let place = |it: &Event| {
+        format!("{} ({}), thread {}", it.thread.process, it.thread.pid, it.thread.name)
+    };
     let time = |time| format!("{:.3} ms", milliseconds(time));
-    let mut rows = vec![("kind", kind_in_words(event.kind).to_owned()), ("in", place(event)), ("at", time(event.time))];
+    let mut rows = vec![
+        ("kind", kind_in_words(event.kind).to_owned()),
+        ("in", place(event)),
+        ("at", time(event.time)),
+    ];
     rows.push(("took", event.duration.map_or_else(|| "never ended".to_owned(), time)));
     if let Some(effect) = trace.effect_of(event) {
         rows.extend([("to", place(effect)), ("arrived in", time(effect.time - event.time))]);
     }
     rows.extend(event.arguments().map(|(name, value)| (name.as_str(), value.clone())));
-    let rows: Vec<_> = rows.iter().map(|(name, value)| (name, Printable(value).to_string())).collect();
+    let rows: Vec<_> =
+        rows.iter().map(|(name, value)| (name, Printable(value).to_string())).collect();
     json!([Printable(&event.name).to_string(), rows])
 }
 

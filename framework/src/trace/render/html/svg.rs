@@ -16,7 +16,11 @@ pub(super) fn lane_heads(f: &mut Formatter<'_>, layout: &Layout) -> Result {
     for lane in &layout.lanes {
         write!(f, r#"<g class="c{}" transform="translate({})">"#, lane.number % COLOURS, lane.x)?;
         write!(f, r#"<rect width="{}" height="46" rx="5"/>"#, lane.width - 4)?;
-        write!(f, r#"<text class="process" x="7" y="19">{}</text>"#, Escaped(&shorten(lane.process)))?;
+        write!(
+            f,
+            r#"<text class="process" x="7" y="19">{}</text>"#,
+            Escaped(&shorten(lane.process))
+        )?;
         write!(f, r#"<text class="thread" x="{BINDER_LINE}" y="40">binder</text>"#)?;
         writeln!(f, r#"<text class="thread" x="{MAIN_LINE}" y="40">main</text></g>"#)?;
     }
@@ -29,7 +33,10 @@ pub(super) fn diagram(f: &mut Formatter<'_>, layout: &Layout) -> Result {
     for lane in &layout.lanes {
         write!(f, r#"<g class="c{}" transform="translate({})">"#, lane.number % COLOURS, lane.x)?;
         write!(f, r#"<rect class="lane" width="{}" height="{height}"/>"#, lane.width - 4)?;
-        writeln!(f, r#"<path class="binder" d="M{BINDER_LINE} 0V{height}"/><path class="main" d="M{MAIN_LINE} 0V{height}"/></g>"#)?;
+        writeln!(
+            f,
+            r#"<path class="binder" d="M{BINDER_LINE} 0V{height}"/><path class="main" d="M{MAIN_LINE} 0V{height}"/></g>"#
+        )?;
     }
     for index in layout.events.clone() {
         bar(f, layout, index)?;
@@ -42,10 +49,15 @@ pub(super) fn diagram(f: &mut Formatter<'_>, layout: &Layout) -> Result {
 
 fn bar(f: &mut Formatter<'_>, layout: &Layout, index: usize) -> Result {
     let event = &layout.trace.events[index];
-    let Some(extent) = layout.extent(index).filter(|_| event.kind != Kind::OnewayCall) else { return Ok(()) };
+    let Some(extent) = layout.extent(index).filter(|_| event.kind != Kind::OnewayCall) else {
+        return Ok(());
+    };
     let (colour, class) = (layout.lane(event).number % COLOURS, class(event.kind));
     let (x, y, height) = (layout.x(index) - 4, extent.start - 4, extent.len() + 8);
-    writeln!(f, r#"<rect class="bar {class} c{colour}" x="{x}" y="{y}" width="8" height="{height}" rx="2"/>"#)
+    writeln!(
+        f,
+        r#"<rect class="bar {class} c{colour}" x="{x}" y="{y}" width="8" height="{height}" rx="2"/>"#
+    )
 }
 
 fn event_row(f: &mut Formatter<'_>, layout: &Layout, row: &Row) -> Result {
@@ -56,14 +68,24 @@ fn event_row(f: &mut Formatter<'_>, layout: &Layout, row: &Row) -> Result {
         (x, baseline) = (x.min(layout.label_x(effect)), y - 5);
     }
     write!(f, r#"<g class="row {}" data-event="{}">"#, class(event.kind), row.event)?;
-    write!(f, r#"<rect class="hit" y="{}" width="{}" height="{ROW}"/>"#, baseline - 14, layout.width)?;
+    write!(
+        f,
+        r#"<rect class="hit" y="{}" width="{}" height="{ROW}"/>"#,
+        baseline - 14,
+        layout.width
+    )?;
     write!(f, r#"<text class="time" x="{}" y="{baseline}">{}</text>"#, GUTTER - 10, time(event))?;
     if let Some(effect) = event.effect {
         arrow(f, layout.x(row.event), layout.x(effect), y, event.kind != Kind::OnewayCall)?;
     }
     if event.kind == Kind::Callback {
         let width = CHARACTER * label.chars().count() + 10;
-        write!(f, r#"<rect class="pill" x="{}" y="{}" width="{width}" height="17" rx="4"/>"#, x - 2, y - 9)?;
+        write!(
+            f,
+            r#"<rect class="pill" x="{}" y="{}" width="{width}" height="17" rx="4"/>"#,
+            x - 2,
+            y - 9
+        )?;
         x += 3;
     }
     writeln!(f, r#"<text class="label" x="{x}" y="{baseline}">{}</text></g>"#, Escaped(&label))
@@ -78,7 +100,8 @@ fn reply(f: &mut Formatter<'_>, layout: &Layout, row: &Row) -> Result {
 
 /// From the edge of one bar to the edge of another.
 fn arrow(f: &mut Formatter<'_>, from: usize, to: usize, y: usize, is_filled: bool) -> Result {
-    let (from, to, back) = if from < to { (from + 4, to - 5, to - 13) } else { (from - 4, to + 5, to + 13) };
+    let (from, to, back) =
+        if from < to { (from + 4, to - 5, to - 13) } else { (from - 4, to + 5, to + 13) };
     let (class, close) = if is_filled { ("head filled", "z") } else { ("head", "") };
     write!(f, r#"<path class="shaft" d="M{from} {y}H{to}"/>"#)?;
     write!(f, r#"<path class="{class}" d="M{back} {}L{to} {y}L{back} {}{close}"/>"#, y - 3, y + 3)

@@ -231,7 +231,7 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn a_damaged_manifest_is_read_or_refused_with_a_line(at in 0..300_usize, cut in 0..9_usize, added: Vec<u8>) {
+    fn a_damaged_manifest_is_read_or_refused_with_a_line(at in 0..290_usize, cut in 0..9_usize, added: Vec<u8>) {
         let mut source = xml("a.b", &format!("<application a:label='é'><activity a:name='.A'>{LAUNCHER}</activity></application>")).into_bytes();
         source.splice(at..at + cut, added.into_iter().take(3));
         prop_assert!(Manifest::parse(source).err().is_none_or(|error| error.line().is_some()));

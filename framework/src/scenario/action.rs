@@ -75,10 +75,11 @@ impl Action {
     }
 }
 
-/// Unless it is declared, the nearest activity that is, as the end of a message.
-pub(super) fn hint_if_unknown(component: &ComponentName, manifests: &[Manifest]) -> Option<String> {
+/// Unless the activity is declared, says so and offers the nearest that is.
+pub(super) fn unknown_activity(component: &ComponentName, manifests: &[Manifest]) -> Option<String> {
     let is_declared = manifests.iter().flat_map(Manifest::activities).any(|it| it.component == *component);
-    (!is_declared).then(|| spelling::hint(&component.to_string(), activity_names(manifests)))
+    let name = component.to_string();
+    (!is_declared).then(|| format!("unknown activity {name:?}{}", spelling::hint(&name, activity_names(manifests))))
 }
 
 fn activity_names(manifests: &[Manifest]) -> impl Iterator<Item = String> {
@@ -89,8 +90,8 @@ fn activity_names(manifests: &[Manifest]) -> impl Iterator<Item = String> {
 fn tapped(step: Table, manifests: &[Manifest]) -> Result<ComponentName> {
     let value = step.required("activity")?;
     let component = component(value, manifests)?;
-    match hint_if_unknown(&component, manifests).filter(|_| step.get("error").is_none()) {
-        Some(hint) => Err(value.error(format!("unknown activity {:?}{hint}", value.string()?))),
+    match unknown_activity(&component, manifests).filter(|_| step.get("error").is_none()) {
+        Some(cause) => Err(value.error(cause)),
         None => Ok(component),
     }
 }

@@ -9,5 +9,5 @@ mod transactions;
 
 pub use model::{Event, Kind, Step, Thread, Trace};
 pub(crate) use recorder::{Cursor, Span};
-pub use recorder::{Level, PendingStep, Recorder};
+pub use recorder::{Level, Recorder};
 pub use render::Format;

@@ -84,8 +84,13 @@ impl Recorder {
     }
 
     /// Marks the start of something that the user does, such as a tap.
-    pub fn begin_step(&self, title: impl Display) -> PendingStep {
+    pub(crate) fn begin_step(&self, title: impl Display) -> PendingStep {
         PendingStep { recorder: self.clone(), time: now(), title: title.to_string() }
+    }
+
+    /// The place after everything recorded so far.
+    pub(crate) fn end(&self) -> Cursor {
+        Cursor(self.ring.as_ref().map_or(0, |ring| ring.end()))
     }
 
     /// Everything that is still held.
@@ -106,7 +111,7 @@ impl Recorder {
     /// Drops what has happened so far from [`trace`](Self::trace), to leave a system's boot out of its pictures.
     #[must_use]
     pub fn starting_now(&self) -> Self {
-        Self { origin: Cursor(self.ring.as_ref().map_or(0, |ring| ring.end())), ..self.clone() }
+        Self { origin: self.end(), ..self.clone() }
     }
 
     pub(super) fn records(&self, kind: Kind) -> bool {
@@ -132,7 +137,7 @@ impl Recorder {
         self.write(&Record::Add { event, details });
     }
 
-    pub(super) fn end(&self, event: u64) {
+    pub(super) fn finish(&self, event: u64) {
         self.write(&Record::End { event, time: now() });
     }
 
@@ -173,14 +178,14 @@ impl Span {
 impl Drop for Span {
     fn drop(&mut self) {
         if let Some((recorder, event)) = &self.0 {
-            recorder.end(*event);
+            recorder.finish(*event);
         }
     }
 }
 
 /// A [`Step`] whose outcome is not known yet. Dropped, it leaves no mark.
 #[derive(Debug)]
-pub struct PendingStep {
+pub(crate) struct PendingStep {
     recorder: Recorder,
     time: Duration,
     title: String,
@@ -188,7 +193,7 @@ pub struct PendingStep {
 
 impl PendingStep {
     /// Records the step with the back stack that it left: front task first, each from bottom to top.
-    pub fn end(self, tasks: Vec<Vec<String>>) {
+    pub(crate) fn end(self, tasks: Vec<Vec<String>>) {
         self.recorder.write(&Record::Step(Step { time: self.time, title: self.title, tasks }));
     }
 }

@@ -11,7 +11,7 @@ use super::recorder::detail;
 use super::{Kind, Recorder};
 
 /// How the host steers and observes the system. Android has none of it.
-const UNRECORDED_INTERFACES: [&str; 1] = ["ISystemControl"];
+const UNRECORDED_INTERFACES: [&str; 2] = ["ISystemControl", "IRecording"];
 const UNRECORDED_METHODS: [&str; 4] =
     ["scheduleSync", "syncFinished", "actionFinished", "connectedFinished"];
 
@@ -67,7 +67,7 @@ impl Subscriber for Transactions {
 
     fn try_close(&self, span: Id) -> bool {
         if let Some(event) = event_of(&span) {
-            self.0.end(event);
+            self.0.finish(event);
         }
         true
     }

@@ -1,0 +1,132 @@
+//! What `binderkit am` does to a system.
+
+mod dump;
+
+use std::fmt::Display;
+use std::path::Path;
+use std::time::Duration;
+
+pub use dump::Dump;
+
+use crate::app::StartError;
+use crate::bindings::{IActivityTaskManager, LaunchState, StartResult};
+use crate::content::{ComponentName, Intent, Manifest};
+use crate::testing::{Error, Result, System};
+
+/// Drives a system as `adb shell am` does. Each command is a step in the system's trace, and
+/// returns once the system has settled.
+#[derive(Clone, Copy, Debug)]
+pub struct Shell<'a>(&'a System);
+
+/// How a start ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Launch {
+    /// The activity that came to the front.
+    pub activity: Option<ComponentName>,
+    /// Why no activity was created, if none was.
+    pub not_started: Option<&'static str>,
+    /// `COLD` for a new process, `WARM` for a new activity, `HOT` for one brought back, or `UNKNOWN`.
+    pub state: &'static str,
+    /// From the request until the activity had resumed, unless it never reported that.
+    pub time: Option<Duration>,
+}
+
+impl<'a> Shell<'a> {
+    /// A shell on `system`.
+    pub fn new(system: &'a System) -> Self {
+        Self(system)
+    }
+
+    /// Installs an app, which runs as `executable` if it has one.
+    pub fn install(self, manifest: &Manifest, executable: Option<&Path>) -> Result {
+        self.0.as_step(format_args!("install {}", manifest.package()), || match executable {
+            Some(executable) => self.0.install_executable(manifest, executable),
+            None => self.0.install(manifest),
+        })
+    }
+
+    /// At the home screen, taps an activity's icon.
+    pub fn tap(self, activity: &ComponentName) -> Result {
+        self.0.as_step(format_args!("tap {activity}"), || self.0.tap(activity).map(drop))
+    }
+
+    /// Starts an activity, exported or not, as `user` or else as the current one.
+    pub fn start(self, intent: &Intent, user: Option<i32>) -> Result<Launch> {
+        let user = user.unwrap_or(<dyn IActivityTaskManager>::USER_CURRENT);
+        let waited = self.0.as_step(format_args!("start {}", intent.summary()), || {
+            self.0.step(|control| control.start_activity_and_wait(intent, user, self.0.millis()))
+        })?;
+        StartError::check_start_activity_result(waited.result, intent)?;
+        let not_started = match waited.result {
+            StartResult::TASK_TO_FRONT => Some("its current task has been brought to the front"),
+            StartResult::DELIVERED_TO_TOP => Some("intent has been delivered to currently running top-most instance"),
+            _ => None,
+        };
+        let state = match waited.launch_state {
+            LaunchState::COLD => "COLD",
+            LaunchState::WARM => "WARM",
+            LaunchState::HOT => "HOT",
+            _ => "UNKNOWN",
+        };
+        let time = (!waited.timed_out).then(|| Duration::from_nanos(waited.total_time_nanos.unsigned_abs()));
+        Ok(Launch { activity: waited.who, not_started, state, time })
+    }
+
+    /// Starts a service, exported or not.
+    pub fn start_service(self, intent: &Intent) -> Result<ComponentName> {
+        self.0.as_step(format_args!("start-service {}", intent.summary()), || self.0.start_service(intent))
+    }
+
+    /// Stops a service. It is an error if none is running.
+    pub fn stop_service(self, intent: &Intent) -> Result {
+        let stopped = self.0.as_step(format_args!("stop-service {}", intent.summary()), || self.0.stop_service(intent))?;
+        stopped.then_some(()).ok_or_else(|| Error::Invalid(format!("no running service matches {intent}")))
+    }
+
+    /// Kills the package's processes that the user cannot see, and returns the names of the rest.
+    pub fn kill(self, package: &str) -> Result<Vec<String>> {
+        let before = self.0.call(|control| control.get_state())?.processes;
+        self.0.as_step(format_args!("kill {package}"), || self.0.step(|control| control.kill(package, false)))?;
+        let after = self.0.call(|control| control.get_state())?.processes.into_iter();
+        let spared = after.filter(|it| it.package_name == package && before.iter().any(|old| old.pid == it.pid));
+        Ok(spared.map(|it| it.name).collect())
+    }
+
+    /// Kills all the package's processes, and removes its activities and services.
+    pub fn force_stop(self, package: &str) -> Result {
+        self.0.as_step(format_args!("force-stop {package}"), || self.0.force_stop(package))
+    }
+
+    /// Presses back.
+    pub fn back(self) -> Result {
+        self.0.as_step("back", || self.0.back())
+    }
+
+    /// Presses home.
+    pub fn home(self) -> Result {
+        self.0.as_step("home", || self.0.home())
+    }
+
+    /// Turns the screen.
+    pub fn rotate(self) -> Result {
+        self.0.as_step("rotate", || self.0.rotate())
+    }
+
+    /// The system as it is now. This does not wait, so it also shows a system that is stuck.
+    pub fn dump(self) -> Result<Dump> {
+        self.0.call(|control| control.get_state()).map(Dump::new)
+    }
+}
+
+impl System {
+    /// Does `work` as one step of the trace, which then shows the back stack whether or not it failed.
+    pub(crate) fn as_step<T>(&self, title: impl Display, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let step = self.recorder().begin_step(title);
+        let outcome = work();
+        if let Ok(state) = self.call(|control| control.get_state()) {
+            step.end(state.task_names());
+        }
+        outcome
+    }
+}

@@ -4,14 +4,10 @@ use serde::{Deserialize, Serialize};
 
 /// A stretch of a system's life. Times count from its first event or step.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Trace {
-    /// In the order they began.
-    pub events: Vec<Event>,
-    /// What the user did meanwhile, in order.
-    pub steps: Vec<Step>,
-    /// Whether earlier events were overwritten before they were read.
-    pub truncated: bool,
+    pub(crate) events: Vec<Event>,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) truncated: bool,
 }
 
 /// Something that one thread did.
@@ -30,9 +26,8 @@ pub struct Event {
     pub name: String,
     /// Its arguments and outcome, by name.
     pub details: Vec<(String, String)>,
-    /// The index of the event in another process that it set off: for a call its serving, and
-    /// for a fork the child's first event.
-    pub effect: Option<usize>,
+    /// The index of the event that [`Trace::effect_of`] gives.
+    pub(crate) effect: Option<usize>,
 }
 
 /// A thread of one of the system's processes.
@@ -79,6 +74,29 @@ pub struct Step {
     pub title: String,
     /// The activities by task: front task first, each from bottom to top.
     pub tasks: Vec<Vec<String>>,
+}
+
+impl Trace {
+    /// The events, in the order they began.
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    /// What the user did meanwhile, in order.
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    /// Whether earlier events were overwritten before they were read.
+    pub fn is_truncated(&self) -> bool {
+        self.truncated
+    }
+
+    /// What `event` set off in another process: for a call its serving, and for a fork the child's
+    /// first event.
+    pub fn effect_of(&self, event: &Event) -> Option<&Event> {
+        self.events.get(event.effect?)
+    }
 }
 
 impl Event {

@@ -106,10 +106,6 @@ impl Trace {
         names
     }
 
-    fn effect_of(&self, event: &Event) -> Option<&Event> {
-        self.events.get(event.effect?)
-    }
-
     /// For each event, the one in another process that set it off.
     fn causes(&self) -> HashMap<usize, &Event> {
         self.events.iter().filter_map(|event| Some((event.effect?, event))).collect()

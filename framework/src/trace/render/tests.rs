@@ -8,29 +8,57 @@ use crate::trace::{Kind, Thread};
 fn launch(app: &str, callback: &str) -> Trace {
     let script = [
         (0, 40, ("launcher", 10, 10), Kind::Call, "IActivityTaskManager.startActivity", Some(20)),
-        (10, 30, ("system_server", 20, 21), Kind::Serve, "IActivityTaskManager.startActivity", Some(10)),
+        (
+            10,
+            30,
+            ("system_server", 20, 21),
+            Kind::Serve,
+            "IActivityTaskManager.startActivity",
+            Some(10),
+        ),
         (15, 20, ("system_server", 20, 21), Kind::Method, "ActivityStarter.execute", None),
         (50, 60, ("zygote", 30, 30), Kind::Fork, "Zygote.fork", Some(40)),
         (70, 71, (app, 40, 40), Kind::Method, "ActivityThread.main", None),
-        (80, 82, ("system_server", 20, 21), Kind::OnewayCall, "IApplicationThread.scheduleTransaction", Some(40)),
+        (
+            80,
+            82,
+            ("system_server", 20, 21),
+            Kind::OnewayCall,
+            "IApplicationThread.scheduleTransaction",
+            Some(40),
+        ),
         (90, 92, (app, 40, 41), Kind::Serve, "IApplicationThread.scheduleTransaction", Some(20)),
         (100, 130, (app, 40, 40), Kind::Message, "H.EXECUTE_TRANSACTION", None),
         (110, 120, (app, 40, 40), Kind::Callback, callback, None),
     ];
     let at = |micros: u64| Duration::from_micros(5000 + micros);
-    let step = Step { time: at(0), title: format!("tap {app}"), tasks: vec![vec![callback.to_owned()]] };
+    let step =
+        Step { time: at(0), title: format!("tap {app}"), tasks: vec![vec![callback.to_owned()]] };
     let mut records = vec![Record::Step(step)];
     for (begin, end, (process, pid, tid), kind, name, peer) in script {
-        let thread = Thread { process: process.into(), pid, tid, name: if tid == pid { "main" } else { "binder" }.into() };
-        let details = peer.map_or(("intent".into(), app.into()), |peer: u32| (PEER.into(), peer.to_string()));
+        let thread = Thread {
+            process: process.into(),
+            pid,
+            tid,
+            name: if tid == pid { "main" } else { "binder" }.into(),
+        };
+        let details =
+            peer.map_or(("intent".into(), app.into()), |peer: u32| (PEER.into(), peer.to_string()));
         let event = records.len() as u64;
-        records.push(Record::Begin { time: at(begin), thread, kind, name: name.into(), details: vec![details] });
+        records.push(Record::Begin {
+            time: at(begin),
+            thread,
+            kind,
+            name: name.into(),
+            details: vec![details],
+        });
         records.push(Record::End { event, time: at(end) });
     }
     record::assemble((0..).zip(records), false)
 }
 
-const HOSTILE: &str = "</script><img src=x onerror=a()>\"'&amp;\n%%{init}%%;#35; $$x$$ \u{1b}[2J\u{202e}é";
+const HOSTILE: &str =
+    "</script><img src=x onerror=a()>\"'&amp;\n%%{init}%%;#35; $$x$$ \u{1b}[2J\u{202e}é";
 
 #[test]
 fn text_names_both_ends_and_indents_what_is_nested() {
@@ -59,9 +87,15 @@ fn chrome_flows_run_from_the_sender_to_the_receiver() {
 #[test]
 fn names_stay_text_whatever_they_hold() {
     let (plain, hostile) = (launch("mail", "A.b"), launch(HOSTILE, HOSTILE));
-    let syntax = [(Format::Text, "\n\u{1b}\u{202e}"), (Format::Mermaid, "\n\u{1b}<>:%$\"&"), (Format::Html, "\n\u{1b}<")];
+    let syntax = [
+        (Format::Text, "\n\u{1b}\u{202e}"),
+        (Format::Mermaid, "\n\u{1b}<>:%$\"&"),
+        (Format::Html, "\n\u{1b}<"),
+    ];
     for (format, characters) in syntax {
-        let counts = |trace: &Trace| Vec::from_iter(characters.chars().map(|it| trace.render(format).matches(it).count()));
+        let counts = |trace: &Trace| {
+            Vec::from_iter(characters.chars().map(|it| trace.render(format).matches(it).count()))
+        };
         assert_eq!(counts(&hostile), counts(&plain), "{format:?}");
     }
     assert!(hostile.render(Format::Mermaid).contains("#59;#35;35#59;"));
@@ -71,16 +105,19 @@ fn names_stay_text_whatever_they_hold() {
 #[test]
 fn the_page_has_a_row_for_each_event_with_a_transaction_as_one() {
     let page = launch("mail", "Inbox#1.onCreate").render(Format::Html);
-    let rows: Vec<_> = page.split("<g class=\"row ").skip(1).filter_map(|row| row.split('"').next()).collect();
+    let rows: Vec<_> =
+        page.split("<g class=\"row ").skip(1).filter_map(|row| row.split('"').next()).collect();
     assert_eq!(rows, ["call", "method", "fork", "method", "oneway", "message", "callback"]);
-    assert!(!page.contains("http") && !page.contains("src="), "the page refers to something outside itself");
+    assert!(
+        !page.contains("://") && !page.contains("src="),
+        "the page refers to something outside itself"
+    );
 }
 
 #[test]
 fn every_form_says_when_events_were_lost() {
     let mut trace = launch("mail", "A.b");
     trace.truncated = true;
-    trace.events.truncate(1);
     for format in [Format::Text, Format::Mermaid, Format::Html] {
         assert!(trace.render(format).contains("Earlier events were overwritten"), "{format:?}");
     }

@@ -162,7 +162,9 @@ impl Builder {
     /// and folder that was read. An unchanged output is left untouched. Call it from `build.rs`.
     pub fn compile(&self) -> Result<(), Error> {
         let folder = env::var_os("OUT_DIR").ok_or_else(|| {
-            Error::new("OUT_DIR is not set: `compile` is for build scripts; elsewhere use `generate`")
+            Error::new(
+                "OUT_DIR is not set: `compile` is for build scripts; elsewhere use `generate`",
+            )
         })?;
         let compilation = binderkit_aidl::compile(&self.sources)?;
         for path in compilation.folders.iter().chain(&compilation.files) {

@@ -32,7 +32,9 @@ impl Case {
         let underscores = &name[..name.len() - words.len()];
         let converted = match self {
             Self::Snake if name.contains(char::is_uppercase) => words.to_snake_case(),
-            Self::ScreamingSnake if name.contains(char::is_lowercase) => words.to_shouty_snake_case(),
+            Self::ScreamingSnake if name.contains(char::is_lowercase) => {
+                words.to_shouty_snake_case()
+            }
             Self::Camel => words.to_upper_camel_case(),
             _ => words.to_owned(),
         };

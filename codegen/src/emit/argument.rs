@@ -17,7 +17,10 @@ pub(super) struct Argument<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Passing {
-    In { form: Form, nullable: bool },
+    In {
+        form: Form,
+        nullable: bool,
+    },
     InOut,
     Out,
     /// An `out T[]`, whose length is in the request.
@@ -41,7 +44,9 @@ impl<'a> Argument<'a> {
         let shape = scope.plan.shaper().argument(argument);
         let passing = match argument.direction {
             Direction::InOut => Passing::InOut,
-            Direction::Out if matches!(argument.ty.kind, TypeKind::Array { .. }) => Passing::OutArray,
+            Direction::Out if matches!(argument.ty.kind, TypeKind::Array { .. }) => {
+                Passing::OutArray
+            }
             Direction::Out => Passing::Out,
             Direction::In => Passing::In {
                 form: Form::of(non_null(&shape)),
@@ -107,9 +112,12 @@ impl<'a> Argument<'a> {
                 quote!(::binderkit::__private::read_nullable_out_array(#request)?)
             }
             Passing::OutArray => quote!(::binderkit::__private::read_out_array(#request)?),
-            Passing::In { form: Form::Bytes, nullable: true } => quote!(#request.read_nullable_bytes()?),
+            Passing::In { form: Form::Bytes, nullable: true } => {
+                quote!(#request.read_nullable_bytes()?)
+            }
             Passing::In { form: Form::Bytes, nullable: false } => quote!(#request.read_bytes()?),
-            Passing::InOut | Passing::In { form: Form::Copied | Form::Reference, nullable: false } => {
+            Passing::InOut
+            | Passing::In { form: Form::Copied | Form::Reference, nullable: false } => {
                 quote!(#request.read()?)
             }
             // The parameter's borrowed type does not tell which owned type to read.
@@ -144,7 +152,9 @@ impl Form {
         match shape {
             Shape::Primitive(_) | Shape::Enum(_) => Self::Copied,
             Shape::String => Self::Str,
-            Shape::Vec(element) if matches!(**element, Shape::Primitive(Primitive::U8)) => Self::Bytes,
+            Shape::Vec(element) if matches!(**element, Shape::Primitive(Primitive::U8)) => {
+                Self::Bytes
+            }
             Shape::Vec(_) => Self::Slice,
             Shape::Runtime(Runtime::Fd) => Self::BorrowedFd,
             _ => Self::Reference,

@@ -100,14 +100,20 @@ impl Scope<'_> {
 
     pub(super) fn stability(&self) -> Option<TokenStream> {
         self.ty.vintf.then(|| {
-            quote!(const STABILITY: ::binderkit::Stability = ::binderkit::Stability::Vintf;)
+            quote!(
+                const STABILITY: ::binderkit::Stability = ::binderkit::Stability::Vintf;
+            )
         })
     }
 }
 
 /// A reference that can be written, from a shared reference to a value of this shape.
 pub(super) fn source(shape: &Shape, reference: TokenStream) -> TokenStream {
-    if shape.is_required() { quote!(&::binderkit::__private::Required(#reference)) } else { reference }
+    if shape.is_required() {
+        quote!(&::binderkit::__private::Required(#reference))
+    } else {
+        reference
+    }
 }
 
 /// A reference that can be read into, from a mutable reference to a value of this shape.

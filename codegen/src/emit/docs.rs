@@ -35,11 +35,13 @@ const MARKUP: [(&str, &str); 20] = [
 /// `#[doc]` and `#[deprecated]`.
 pub(super) fn attributes(docs: &Docs) -> TokenStream {
     let lines = docs.text.as_deref().map(markdown).unwrap_or_default();
-    let lines = lines.iter().map(|line| if line.is_empty() { String::new() } else { format!(" {line}") });
-    let deprecated = docs.deprecated.as_deref().map(|note| match words(&inline_tags(&visible(note))) {
-        note if note.is_empty() => quote!(#[deprecated]),
-        note => quote!(#[deprecated = #note]),
-    });
+    let lines =
+        lines.iter().map(|line| if line.is_empty() { String::new() } else { format!(" {line}") });
+    let deprecated =
+        docs.deprecated.as_deref().map(|note| match words(&inline_tags(&visible(note))) {
+            note if note.is_empty() => quote!(#[deprecated]),
+            note => quote!(#[deprecated = #note]),
+        });
     quote!(#(#[doc = #lines])* #deprecated)
 }
 
@@ -176,7 +178,8 @@ mod tests {
 
     #[test]
     fn javadoc_tags_read_as_prose() {
-        let text = "Adds to {@link #total}.\n@param amount how <b>much</b>\n@return the sum\n@hide\n";
+        let text =
+            "Adds to {@link #total}.\n@param amount how <b>much</b>\n@return the sum\n@hide\n";
         let expected = ["Adds to `total`.", "* `amount` how **much**", "", "Returns the sum"];
         assert_eq!(markdown(text), expected);
     }

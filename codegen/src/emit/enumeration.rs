@@ -8,7 +8,8 @@ use super::literal::integer;
 use super::{Scope, docs};
 use crate::plan::Primitive;
 
-const TRAITS: [&str; 8] = ["Clone", "Copy", "Default", "PartialEq", "Eq", "PartialOrd", "Ord", "Hash"];
+const TRAITS: [&str; 8] =
+    ["Clone", "Copy", "Default", "PartialEq", "Eq", "PartialOrd", "Ord", "Hash"];
 
 pub(super) fn emit(scope: &Scope<'_>, enumeration: &Enum) -> TokenStream {
     let (name, enumerators) = (scope.name(), &scope.own().members.items);

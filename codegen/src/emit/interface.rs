@@ -11,7 +11,8 @@ use crate::plan::{Primitive, Shape};
 
 pub(super) fn emit(scope: &Scope<'_>, interface: &Interface) -> TokenStream {
     let declared = interface.methods.iter().zip(&scope.own().members.items);
-    let mut methods: Vec<_> = declared.map(|(it, name)| Method::declared(scope, it, name)).collect();
+    let mut methods: Vec<_> =
+        declared.map(|(it, name)| Method::declared(scope, it, name)).collect();
     let mut constants = scope.constants();
     add_metadata(scope, interface, &mut methods, &mut constants);
 

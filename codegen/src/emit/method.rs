@@ -34,7 +34,11 @@ enum Kind<'a> {
 }
 
 impl<'a> Method<'a> {
-    pub(super) fn declared(scope: &'a Scope<'a>, method: &'a model::Method, name: &'a Ident) -> Self {
+    pub(super) fn declared(
+        scope: &'a Scope<'a>,
+        method: &'a model::Method,
+        name: &'a Ident,
+    ) -> Self {
         let names = argument_names(method, |name| scope.has_item(name));
         let arguments = method.arguments.iter().zip(names);
         Self {
@@ -105,7 +109,8 @@ impl<'a> Method<'a> {
         let variables = argument_names(method, is_taken);
         let arguments = || self.arguments.iter().zip(&variables);
         let bindings = arguments().map(|(argument, variable)| {
-            let (mutable, value) = (argument.is_output().then(|| quote!(mut)), argument.read(request));
+            let (mutable, value) =
+                (argument.is_output().then(|| quote!(mut)), argument.read(request));
             quote!(let #mutable #variable = #value;)
         });
         let lent = arguments().map(|(argument, variable)| argument.lent(quote!(#variable)));
@@ -143,5 +148,8 @@ impl<'a> Method<'a> {
 }
 
 fn argument_names(method: &model::Method, reserved: impl Fn(&str) -> bool) -> Vec<Ident> {
-    numbered(method.arguments.iter().map(|argument| (Case::Snake, argument.name.as_str())), reserved)
+    numbered(
+        method.arguments.iter().map(|argument| (Case::Snake, argument.name.as_str())),
+        reserved,
+    )
 }

@@ -64,7 +64,10 @@ fn module_items(plan: &Plan<'_>, id: ModuleId) -> Result<Vec<Item>, Error> {
     let mut items = Vec::new();
     for ty in module.types.iter().map(|&id| &plan.model[id]) {
         let file: syn::File = syn::parse2(definition(plan, ty)).map_err(|cause| {
-            Error::new(format!("{}: {} gives invalid Rust: {cause}", ty.location, ty.qualified_name))
+            Error::new(format!(
+                "{}: {} gives invalid Rust: {cause}",
+                ty.location, ty.qualified_name
+            ))
         })?;
         items.extend(file.items);
     }

@@ -19,10 +19,12 @@ pub(super) fn emit(scope: &Scope<'_>) -> TokenStream {
         let ty = scope.owned(shape);
         quote!(#docs #adapter pub #name: #ty)
     });
-    let marker = scope.marker().map(|(skip, ty)| quote!(#[doc(hidden)] #skip pub #marker_name: #ty));
+    let marker =
+        scope.marker().map(|(skip, ty)| quote!(#[doc(hidden)] #skip pub #marker_name: #ty));
 
     let derives_default = marker.is_none()
-        && fields().all(|((field, shape), _)| scope.starts_as_default(field.default.as_ref(), shape));
+        && fields()
+            .all(|((field, shape), _)| scope.starts_as_default(field.default.as_ref(), shape));
     let default_impl = (!derives_default).then(|| {
         let values = fields().map(|((field, shape), name)| {
             let value = scope.initial(field.default.as_ref(), shape);

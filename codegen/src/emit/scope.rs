@@ -81,7 +81,8 @@ impl<'a> Scope<'a> {
                 let here = &modules[self.module].path;
                 let shared = here.iter().zip(there).take_while(|(a, b)| a == b).count();
                 let (up, down) = (here[shared..].iter().map(|_| quote!(super::)), &there[shared..]);
-                let is_hidden = shared == here.len() && self.has_parameter(down.first().unwrap_or(name));
+                let is_hidden =
+                    shared == here.len() && self.has_parameter(down.first().unwrap_or(name));
                 let anchor = is_hidden.then(|| quote!(self::));
                 quote!(#anchor #(#up)* #(#down::)* #name)
             }

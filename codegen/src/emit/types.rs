@@ -67,7 +67,9 @@ impl Scope<'_> {
             && match self.plan.binding(id) {
                 Binding::Mapped(path) => !path.has_arguments(),
                 Binding::Opaque | Binding::Shipped(_) => false,
-                Binding::Generated | Binding::Extern { .. } => !matches!(ty.kind, Kind::Declared(_)),
+                Binding::Generated | Binding::Extern { .. } => {
+                    !matches!(ty.kind, Kind::Declared(_))
+                }
             }
     }
 }

@@ -19,11 +19,12 @@ pub(super) fn emit(scope: &Scope<'_>, union: &Union) -> TokenStream {
     });
     // No field converts to a name that ends in a letter and then an underscore, except `self`.
     let marker_name = format_ident!("Marker_");
-    let marker = scope.marker().map(|(skip, ty)| {
-        quote!(#[doc(hidden)] #skip #marker_name(::core::convert::Infallible, #ty))
-    });
+    let marker = scope.marker().map(
+        |(skip, ty)| quote!(#[doc(hidden)] #skip #marker_name(::core::convert::Infallible, #ty)),
+    );
     let value = scope.local("value");
-    let marker_arm = marker.is_some().then(|| quote!(Self::#marker_name(#value, _) => match *#value {}));
+    let marker_arm =
+        marker.is_some().then(|| quote!(Self::#marker_name(#value, _) => match *#value {}));
 
     let (tag_type, tags) = (scope.path(union.tag), &scope.plan.of(union.tag).members.items);
     let constants = scope.constants();
@@ -58,7 +59,8 @@ pub(super) fn emit(scope: &Scope<'_>, union: &Union) -> TokenStream {
 }
 
 fn parcelable_impl(scope: &Scope<'_>, marker_arm: Option<TokenStream>) -> TokenStream {
-    let [parcel, reader, value, tag] = ["parcel", "reader", "value", "tag"].map(|it| scope.local(it));
+    let [parcel, reader, value, tag] =
+        ["parcel", "reader", "value", "tag"].map(|it| scope.local(it));
     let tags = (0..).map(Literal::usize_unsuffixed);
     let fields = || scope.own().fields.iter().zip(&scope.own().members.items).zip(tags.clone());
     let writes = fields().map(|((shape, variant), tag)| {

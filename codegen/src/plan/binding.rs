@@ -26,7 +26,10 @@ pub(crate) enum Binding {
     /// The user's own type.
     Mapped(RustPath),
     /// In other bindings, where `module` stands for the first `depth` parts of the type's package.
-    Extern { module: RustPath, depth: usize },
+    Extern {
+        module: RustPath,
+        depth: usize,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +71,9 @@ pub(super) fn bind(model: &Model, settings: &Settings) -> Result<Vec<Binding>, E
     let mut packages = Vec::new();
     for (package, module) in &settings.extern_packages {
         if !model.types().any(|ty| is_within(&ty.package, package)) {
-            return Err(Error::new(format!("no input is in or uses the extern package {package:?}")));
+            return Err(Error::new(format!(
+                "no input is in or uses the extern package {package:?}"
+            )));
         }
         let module = RustPath::parse(module, || format!("the extern package {package}"))?;
         packages.push((package.as_str(), module));
@@ -94,7 +99,9 @@ fn bind_one(
         let depth = package.split('.').filter(|part| !part.is_empty()).count();
         return Ok(Binding::Extern { module: module.clone(), depth });
     }
-    let Kind::Declared(Declared { rust_type, .. }) = &ty.kind else { return Ok(Binding::Generated) };
+    let Kind::Declared(Declared { rust_type, .. }) = &ty.kind else {
+        return Ok(Binding::Generated);
+    };
     match (SHIPPED.iter().find(|(shipped, _)| shipped == name), rust_type) {
         (Some((_, shipped)), _) => Ok(Binding::Shipped(*shipped)),
         (None, Some(path)) => {

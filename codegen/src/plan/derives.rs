@@ -183,10 +183,14 @@ impl Chooser<'_> {
                 derived |= derives.standard.contains(&name);
             } else {
                 derived = true;
-                let is_repeat = self.settings.derives.range(..derive).any(|earlier| {
-                    earlier.path == derive.path && selects(earlier, ty)
-                });
-                derives.custom.extend((!ALWAYS.contains(&name) && !is_repeat).then(|| path.clone()));
+                let is_repeat = self
+                    .settings
+                    .derives
+                    .range(..derive)
+                    .any(|earlier| earlier.path == derive.path && selects(earlier, ty));
+                derives
+                    .custom
+                    .extend((!ALWAYS.contains(&name) && !is_repeat).then(|| path.clone()));
             }
         }
         let place = derive.within.as_deref().unwrap_or("the bindings");

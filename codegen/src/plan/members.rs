@@ -30,14 +30,22 @@ struct Member<'a> {
 impl Members {
     pub(super) fn of(ty: &Definition) -> Self {
         let fields = |case| {
-            ty.fields().iter().map(move |it| Member { case, name: &it.name, location: &it.location })
+            ty.fields().iter().map(move |it| Member {
+                case,
+                name: &it.name,
+                location: &it.location,
+            })
         };
         let mut members: Vec<_> = match &ty.kind {
             Kind::Interface(interface) => (interface.methods.iter())
                 .map(|it| Member { case: Case::Snake, name: &it.name, location: &it.location })
                 .collect(),
             Kind::Enum(enumeration) => (enumeration.enumerators.iter())
-                .map(|it| Member { case: Case::ScreamingSnake, name: &it.name, location: &it.location })
+                .map(|it| Member {
+                    case: Case::ScreamingSnake,
+                    name: &it.name,
+                    location: &it.location,
+                })
                 .collect(),
             Kind::Union(_) => fields(Case::Camel).collect(),
             _ => fields(Case::Snake).collect(),
@@ -51,7 +59,9 @@ impl Members {
 
         // Constants share a namespace with variants, so all are named together, as declared.
         let mut order: Vec<_> = (0..members.len()).collect();
-        order.sort_by_key(|&index| (members[index].location.line(), members[index].location.column()));
+        order.sort_by_key(|&index| {
+            (members[index].location.line(), members[index].location.column())
+        });
         let declared = order.iter().map(|&index| (members[index].case, members[index].name));
         let metadata = METADATA.into_iter().filter(|_| matches!(ty.kind, Kind::Interface(_)));
         let mut idents = numbered(declared.chain(metadata), |_| false);

@@ -209,8 +209,12 @@ impl Shaper<'_> {
             TypeKind::Array { element: inner } | TypeKind::List { element: Some(inner) } => {
                 Shape::Vec(element(inner))
             }
-            TypeKind::FixedArray { element: inner, length } => Shape::Array(element(inner), *length),
-            TypeKind::List { element: None } => Shape::Vec(Box::new(Shape::Runtime(Runtime::Value))),
+            TypeKind::FixedArray { element: inner, length } => {
+                Shape::Array(element(inner), *length)
+            }
+            TypeKind::List { element: None } => {
+                Shape::Vec(Box::new(Shape::Runtime(Runtime::Value)))
+            }
             TypeKind::Map { value: Some(value) } => Shape::Map(Box::new(self.value(value))),
             TypeKind::Map { value: None } => Shape::Runtime(Runtime::RawMap),
             TypeKind::Named(named) => match self.model[named.id].kind {

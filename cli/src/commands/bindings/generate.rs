@@ -65,7 +65,8 @@ fn pair(text: &str) -> Result<(String, String), &'static str> {
 
 impl Arguments {
     fn builder(&self) -> Builder {
-        let mut builder = Builder::new().nullable_references(self.nullable_references).serde(self.serde);
+        let mut builder =
+            Builder::new().nullable_references(self.nullable_references).serde(self.serde);
         for (name, path) in &self.mapped_types {
             builder = builder.map_type(name, path);
         }

@@ -11,6 +11,8 @@ mod interface;
 pub mod java;
 mod object;
 mod parcel;
+mod runtime;
+mod services;
 mod sync;
 mod transport;
 
@@ -18,4 +20,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use interface::*;
 pub use object::*;
 pub use parcel::*;
+pub use runtime::{Runtime, RuntimeBuilder};
+pub use services::{Action, Services, Watch};
 pub use transport::Access;

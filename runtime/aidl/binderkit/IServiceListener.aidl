@@ -1,0 +1,6 @@
+package binderkit;
+
+/** Watches one name. */
+oneway interface IServiceListener {
+    void onService(IBinder service);
+}

@@ -1,0 +1,21 @@
+package binderkit;
+
+import binderkit.IServiceListener;
+
+/** The manager of a local domain. */
+interface IServiceManager {
+    /** The service error for a name whose process has yet to register it with this manager. */
+    const int ERROR_RETURNING = 1;
+
+    /** `claim` is the number of the lock file by which the caller holds the name. */
+    void add(String name, IBinder service, long claim);
+
+    @nullable IBinder check(String name);
+
+    String[] list();
+
+    /** Tells `listener` of the name's present service, and of each later one. */
+    void watch(String name, IServiceListener listener);
+
+    oneway void unwatch(String name, IServiceListener listener);
+}

@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use binderkit::{Pid, Result};
+use binderkit::Pid;
 
 use super::ActivityManagerService;
 use crate::bindings::AppErrorKind;
-use crate::server::base::{Effect, Message, ProcessId, Timer, refusal};
+use crate::server::base::{Effect, Message, ProcessId, Timer};
 use crate::server::wm::Death;
 
 impl ActivityManagerService {
-    /// The zygote has answered. False if the process is no longer wanted.
-    pub(crate) fn process_started(&mut self, process: ProcessId, pid: Pid) -> bool {
-        self.cx.processes.get_mut(process).map(|record| record.pid = Some(pid)).is_some()
+    /// The zygote has answered.
+    pub(crate) fn process_started(&mut self, process: ProcessId, pid: Pid) {
+        if let Some(record) = self.cx.processes.get_mut(process) {
+            record.pid = Some(pid);
+        }
     }
 
     pub(crate) fn process_start_failed(&mut self, process: ProcessId, cause: &str) {
@@ -22,12 +24,10 @@ impl ActivityManagerService {
         }
     }
 
-    /// `pid` is the caller's. The activities that wait for the process follow with the next update.
-    pub(crate) fn attach_application(&mut self, process: ProcessId, pid: Option<Pid>) -> Result<()> {
-        let expected = self.cx.processes.get_mut(process);
-        let Some(record) = expected.filter(|it| !it.attached && pid.is_some() && it.pid == pid) else {
-            return Err(refusal("the system did not ask for this process".into()));
-        };
+    /// Sends the app its application, then the activities and services that wait for it.
+    /// False if the process has been given up meanwhile.
+    pub(crate) fn attach_application(&mut self, process: ProcessId) -> bool {
+        let Some(record) = self.cx.processes.get_mut(process) else { return false };
         record.attached = true;
         let (name, info) = (record.key.name.clone(), Arc::clone(&record.application));
         let configuration = self.activities.supervisor.display;
@@ -35,7 +35,7 @@ impl ActivityManagerService {
         self.cx.send(process, Message::BindApplication { name, info, configuration });
         self.activities.update(&mut self.cx);
         self.services.attach_application(&mut self.cx, process);
-        Ok(())
+        true
     }
 
     /// The process goes on to end itself.

@@ -41,6 +41,10 @@ impl Identity {
         })
     }
 
+    pub(crate) fn require(cx: &Context, process: ProcessId) -> Result<Self> {
+        Self::of(cx, process).ok_or_else(|| refusal("the system has given up this process".into()))
+    }
+
     pub(crate) fn is_system(self) -> bool {
         self.uid == Uid::SYSTEM
     }

@@ -5,7 +5,7 @@ use bitflags::bitflags;
 
 use super::service_record::{Host, IntentBindRecord, Published, ServiceRecord, done_executing};
 use super::{ActiveServices, resolve};
-use crate::bindings::{self, IServiceConnection};
+use crate::bindings::{IActivityManager, IServiceConnection};
 use crate::content::Intent;
 use crate::server::base::{
     ActivityToken, ConnectionChange, Context, Identity, Message, ProcessId, ServiceToken,
@@ -14,10 +14,10 @@ use crate::server::base::{
 bitflags! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct BindFlags: i32 {
-        const AUTO_CREATE = bindings::BIND_AUTO_CREATE;
-        const ABOVE_CLIENT = bindings::BIND_ABOVE_CLIENT;
-        const WAIVE_PRIORITY = bindings::BIND_WAIVE_PRIORITY;
-        const IMPORTANT = bindings::BIND_IMPORTANT;
+        const AUTO_CREATE = <dyn IActivityManager>::BIND_AUTO_CREATE;
+        const ABOVE_CLIENT = <dyn IActivityManager>::BIND_ABOVE_CLIENT;
+        const WAIVE_PRIORITY = <dyn IActivityManager>::BIND_WAIVE_PRIORITY;
+        const IMPORTANT = <dyn IActivityManager>::BIND_IMPORTANT;
     }
 }
 

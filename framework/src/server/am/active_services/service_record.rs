@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use binderkit::Binder;
 
-use crate::bindings::{START_FLAG_REDELIVERY, START_FLAG_RETRY, StartMode};
+use crate::bindings::{IApplicationThread, StartMode};
 use crate::content::{Intent, ServiceInfo};
 use crate::server::base::{Context, Message, ProcessId, ProcessKey, ServiceToken, Timer};
 
@@ -126,8 +126,8 @@ impl ServiceRecord {
 
     pub(super) fn send_starts(&mut self, cx: &mut Context) {
         for mut start in std::mem::take(&mut self.pending_starts) {
-            let retry = if start.deliveries > 0 { START_FLAG_RETRY } else { 0 };
-            let redelivery = if start.completions > 0 { START_FLAG_REDELIVERY } else { 0 };
+            let retry = if start.deliveries > 0 { <dyn IApplicationThread>::START_FLAG_RETRY } else { 0 };
+            let redelivery = if start.completions > 0 { <dyn IApplicationThread>::START_FLAG_REDELIVERY } else { 0 };
             let (service, intent) = (self.token, start.intent.clone());
             self.execute(cx, Message::ServiceArgs { service, start_id: start.id, flags: retry | redelivery, intent });
             start.deliveries += 1;

@@ -1,0 +1,6 @@
+//! Compiles the interfaces in `aidl/`.
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    binderkit_codegen::Builder::new().input("aidl").compile()?;
+    Ok(())
+}

@@ -4,6 +4,7 @@ mod generated {
     binderkit::include_aidl!();
 }
 
+pub(crate) use generated::framework::app::activity_action::*;
 pub(crate) use generated::framework::app::client_transaction::*;
 pub(crate) use generated::framework::app::i_activity_manager::{Attachment, StartMode};
 pub(crate) use generated::framework::app::*;

@@ -1,6 +1,7 @@
 //! Android's activity launch path on binderkit, in real processes.
 
 pub mod app;
+mod bindings;
 pub mod content;
 pub mod os;
 mod server;

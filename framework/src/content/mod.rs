@@ -11,6 +11,7 @@ mod manifest;
 mod pattern;
 pub(crate) mod spelling;
 mod uri;
+mod wire;
 
 pub use binderkit::java::{Bundle, ComponentName, PersistableBundle};
 pub use configuration::{ConfigChanges, Configuration, Orientation};

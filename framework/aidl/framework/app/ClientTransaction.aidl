@@ -1,5 +1,8 @@
 package framework.app;
 
+import framework.app.ReferrerIntent;
+import framework.app.ResultInfo;
+import framework.app.SavedState;
 import framework.content.ActivityInfo;
 import framework.content.Configuration;
 import framework.content.Intent;

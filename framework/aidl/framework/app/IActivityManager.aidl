@@ -1,6 +1,10 @@
 package framework.app;
 
 import android.content.ComponentName;
+import framework.app.ActionReply;
+import framework.app.IActivityTaskManager;
+import framework.app.IApplicationThread;
+import framework.app.IServiceConnection;
 import framework.content.Intent;
 
 /** Processes and services. The published object takes only attachApplication. */

@@ -1,6 +1,8 @@
 package framework.app;
 
 import android.content.ComponentName;
+import framework.app.SavedState;
+import framework.app.StartResult;
 import framework.content.Intent;
 
 /**

@@ -1,6 +1,8 @@
 package framework.app;
 
 import android.content.ComponentName;
+import framework.app.ActivityAction;
+import framework.app.ClientTransaction;
 import framework.content.ApplicationInfo;
 import framework.content.Configuration;
 import framework.content.Intent;

@@ -5,6 +5,8 @@ import framework.app.ActionReply;
 import framework.app.ActivityAction;
 import framework.app.StartResult;
 import framework.content.Intent;
+import framework.control.SystemState;
+import framework.control.WaitResult;
 
 /** What a phone's user and its shell can do. Only the system's owner may call it, and no app. */
 interface ISystemControl {

@@ -4,8 +4,7 @@ use std::time::{Duration, Instant};
 use binderkit::{Caller, Error, ErrorKind, Result, Uid};
 
 use super::system_server::SystemServer;
-use crate::bindings::activity_action::Start;
-use crate::bindings::{ActionReply, ActivityAction, ISystemControl, StartResult, SystemState, WaitResult};
+use crate::bindings::{ActionReply, ActivityAction, ISystemControl, Start, StartResult, SystemState, WaitResult};
 use crate::content::{ComponentName, Intent, Manifest};
 use crate::server::am::ActivityManagerService;
 use crate::server::base::{ActivityToken, Identity, refusal};

@@ -18,7 +18,12 @@ impl AppErrors {
         if self.0.len() == MAX_ERRORS {
             self.0.pop_front();
         }
-        self.0.push_back(AppError { serial, kind, process_name: process.key.name.clone(), message });
+        self.0.push_back(AppError {
+            serial,
+            kind,
+            process_name: process.key.name.clone(),
+            message,
+        });
     }
 
     pub(super) fn to_vec(&self) -> Vec<AppError> {

@@ -53,21 +53,28 @@ fn illegal_state(reason: impl Into<String>) -> Error {
 impl ActivityManagerService {
     pub(crate) fn resumed_activity(&self) -> Result<&ActivityRecord> {
         let supervisor = &self.activities.supervisor;
-        supervisor.resumed.map(|it| &supervisor.root[it]).ok_or_else(|| illegal_state("no activity is resumed"))
+        supervisor
+            .resumed
+            .map(|it| &supervisor.root[it])
+            .ok_or_else(|| illegal_state("no activity is resumed"))
     }
 
     /// Returns the serial by which to ask for the outcome.
     pub(crate) fn perform(&mut self, token: ActivityToken, action: ActivityAction) -> Result<i64> {
         let activity = self.activities.supervisor.root.get(token);
         let activity = activity.ok_or_else(|| illegal_state("the activity has been destroyed"))?;
-        let process = activity.process.ok_or_else(|| illegal_state(format!("{activity} has no process")))?;
+        let process =
+            activity.process.ok_or_else(|| illegal_state(format!("{activity} has no process")))?;
         let serial = self.driver.next_serial();
         if self.activities.is_launcher(activity) && matches!(action, ActivityAction::Back(_)) {
             // There is nothing behind home.
             self.driver.actions.insert(serial, Action::Done(ActionReply::default()));
         } else {
             self.driver.actions.insert(serial, Action::Running(process));
-            self.cx.send(process, Message::Action { serial, activity: token, action: Box::new(action) });
+            self.cx.send(
+                process,
+                Message::Action { serial, activity: token, action: Box::new(action) },
+            );
         }
         Ok(serial)
     }
@@ -101,7 +108,8 @@ impl ActivityManagerService {
         let serial = self.driver.next_serial();
         for process in self.cx.processes.ids(|it| it.attached) {
             let timer = Timer::Sync(process);
-            let has_timed_out = self.driver.syncs.contains_key(&process) && !self.cx.timers.is_set(timer);
+            let has_timed_out =
+                self.driver.syncs.contains_key(&process) && !self.cx.timers.is_set(timer);
             if !has_timed_out {
                 self.driver.syncs.insert(process, serial);
                 self.cx.set_timer(timer, self.cx.timeouts.idle);
@@ -127,7 +135,9 @@ impl ActivityManagerService {
     }
 
     fn end_sync_if_caught_up(&mut self, process: ProcessId) {
-        if !self.driver.syncs.contains_key(&process) && self.cx.processes[process].unhandled_connections == 0 {
+        if !self.driver.syncs.contains_key(&process)
+            && self.cx.processes[process].unhandled_connections == 0
+        {
             self.cx.timers.cancel(Timer::Sync(process));
         }
     }
@@ -152,8 +162,12 @@ impl ActivityManagerService {
             }
             Timer::Attach(process) => format!("{} has not attached", name(process)),
             Timer::Exit(_) | Timer::Trim => "a process has not exited".into(),
-            Timer::ServiceCallback(process) => format!("{} is in a service's callback", name(process)),
-            Timer::StartForeground(token) => format!("{} has not called startForeground", service(token)),
+            Timer::ServiceCallback(process) => {
+                format!("{} is in a service's callback", name(process))
+            }
+            Timer::StartForeground(token) => {
+                format!("{} has not called startForeground", service(token))
+            }
             Timer::ServiceRestart(token) => format!("{} is about to be restarted", service(token)),
             Timer::Sync(process) => format!("the main thread of {} is busy", name(process)),
         }

@@ -59,7 +59,12 @@ impl ActivityManagerService {
             pid: self.pid(service.process()),
             started: service.start_requested,
             foreground: service.foreground,
-            connections: self.services.connections_to(service.token).count().try_into().unwrap_or(i32::MAX),
+            connections: self
+                .services
+                .connections_to(service.token)
+                .count()
+                .try_into()
+                .unwrap_or(i32::MAX),
         }
     }
 

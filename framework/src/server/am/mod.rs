@@ -70,15 +70,22 @@ impl ActivityManagerService {
         let Some(timer) = self.cx.timers.pop_expired(self.cx.now) else { return };
         match timer {
             Timer::Activity(activity) => self.activities.timed_out(&mut self.cx, activity),
-            Timer::Attach(process) => self.process_start_failed(process, "it did not attach in time"),
+            Timer::Attach(process) => {
+                self.process_start_failed(process, "it did not attach in time")
+            }
             Timer::Exit(process) => self.exit_timed_out(process),
             Timer::ServiceCallback(process) => {
                 let (service, _) = &self.cx.processes[process].executing[0];
                 self.app_not_responding(process, format!("a callback of {service} did not return"));
             }
             Timer::StartForeground(service) => {
-                if let Some((process, name)) = self.services.foreground_timed_out(&mut self.cx, service) {
-                    self.app_not_responding(process, format!("{name} did not call startForeground"));
+                if let Some((process, name)) =
+                    self.services.foreground_timed_out(&mut self.cx, service)
+                {
+                    self.app_not_responding(
+                        process,
+                        format!("{name} did not call startForeground"),
+                    );
                 }
             }
             Timer::ServiceRestart(service) => self.services.restart(&mut self.cx, service),
@@ -88,7 +95,11 @@ impl ActivityManagerService {
     }
 
     /// An app of the same name is stopped and replaced.
-    pub(super) fn install(&mut self, manifest: &Manifest, executable: Option<PathBuf>) -> Result<()> {
+    pub(super) fn install(
+        &mut self,
+        manifest: &Manifest,
+        executable: Option<PathBuf>,
+    ) -> Result<()> {
         let package = manifest.package();
         let home = manifest.main_activity(Intent::CATEGORY_HOME).map(|it| it.component.clone());
         let is_launcher = self.activities.offer_launcher(package, home);
@@ -117,16 +128,19 @@ impl ActivityManagerService {
     pub(super) fn kill_package(&mut self, package: &str, even_if_visible: bool) -> Result<()> {
         self.installed(package)?;
         let supervisor = &self.activities.supervisor;
-        let is_visible = |key| supervisor.visible.iter().any(|&it| supervisor.root[it].process_key == key);
+        let is_visible =
+            |key| supervisor.visible.iter().any(|&it| supervisor.root[it].process_key == key);
         let victims = self.cx.processes.ids(|it| {
-            it.application.package_name == package && (even_if_visible || !is_visible(it.key.clone()))
+            it.application.package_name == package
+                && (even_if_visible || !is_visible(it.key.clone()))
         });
         victims.into_iter().for_each(|process| self.kill(process, Death::Killed));
         Ok(())
     }
 
     fn installed(&self, package: &str) -> Result<Uid> {
-        let unknown = || Error::new(ErrorKind::IllegalArgument, format!("{package} is not installed"));
+        let unknown =
+            || Error::new(ErrorKind::IllegalArgument, format!("{package} is not installed"));
         self.cx.packages.uid_of(package).ok_or_else(unknown)
     }
 }

@@ -15,7 +15,11 @@ const MAX_EMPTY_TIME: Duration = Duration::from_secs(30 * 60);
 const TOP_TO_FOREGROUND_SERVICE_GRACE: Duration = Duration::from_secs(15);
 
 /// Gives each process the lowest value that applies to it.
-pub(super) fn update(cx: &mut Context, supervisor: &ActivityStackSupervisor, services: &ActiveServices) {
+pub(super) fn update(
+    cx: &mut Context,
+    supervisor: &ActivityStackSupervisor,
+    services: &ActiveServices,
+) {
     cx.processes.iter_mut().for_each(|process| process.oom_adj = OomAdj::CACHED);
     rank_activities(cx, supervisor);
     rank_foreground_services(cx, services);
@@ -55,7 +59,8 @@ pub(super) fn surplus(cx: &mut Context, services: &ActiveServices) -> Option<Pro
         } else if process.activities.is_empty() {
             empty += 1;
             oldest_empty = Some(process.last_used).filter(|_| empty > TRIM_EMPTY_PROCESSES);
-            empty > MAX_EMPTY_PROCESSES || oldest_empty.is_some_and(|it| cx.since(it) >= MAX_EMPTY_TIME)
+            empty > MAX_EMPTY_PROCESSES
+                || oldest_empty.is_some_and(|it| cx.since(it) >= MAX_EMPTY_TIME)
         } else {
             cached += 1;
             cached > MAX_CACHED_PROCESSES
@@ -76,7 +81,8 @@ fn rank_activities(cx: &mut Context, supervisor: &ActivityStackSupervisor) {
     let top = root.top_running_activity().and_then(|top| processes.named(&top.process_key));
     let top = top.map(|process| process.id);
     raise(processes, top, OomAdj::FOREGROUND);
-    if let Some(process) = supervisor.resumed.or(supervisor.pausing).and_then(|it| root[it].process) {
+    if let Some(process) = supervisor.resumed.or(supervisor.pausing).and_then(|it| root[it].process)
+    {
         processes[process].last_on_top = Some(cx.now);
     }
     let layers = supervisor.visible.chunk_by(|&upper, &lower| root[upper].task == root[lower].task);
@@ -95,7 +101,8 @@ fn rank_activities(cx: &mut Context, supervisor: &ActivityStackSupervisor) {
 fn rank_foreground_services(cx: &mut Context, services: &ActiveServices) {
     for process in services.iter().filter(|it| it.foreground).filter_map(|it| it.process()) {
         let last_on_top = cx.processes[process].last_on_top;
-        let adj = match last_on_top.is_some_and(|it| cx.since(it) < TOP_TO_FOREGROUND_SERVICE_GRACE) {
+        let adj = match last_on_top.is_some_and(|it| cx.since(it) < TOP_TO_FOREGROUND_SERVICE_GRACE)
+        {
             true => OomAdj::RECENT_FOREGROUND_SERVICE,
             false => OomAdj::PERCEPTIBLE,
         };
@@ -106,7 +113,8 @@ fn rank_foreground_services(cx: &mut Context, services: &ActiveServices) {
 /// A process that has shown UI is heavy, and a service does not keep it out of the cache.
 fn rank_started_services(cx: &mut Context, services: &ActiveServices) {
     let hosts = cx.processes.ids(|process| {
-        !process.has_shown_ui && services.running_in(process.id).any(|it| it.is_started_and_active(cx))
+        !process.has_shown_ui
+            && services.running_in(process.id).any(|it| it.is_started_and_active(cx))
     });
     for (age, &process) in hosts.iter().enumerate() {
         let adj = if age <= hosts.len() / 3 { OomAdj::SERVICE } else { OomAdj::OLDER_SERVICE };
@@ -123,7 +131,11 @@ fn follow_bindings(processes: &mut ProcessList, services: &ActiveServices) {
             let adj = processes[client].oom_adj;
             let is_important = flags.intersects(BindFlags::IMPORTANT | BindFlags::ABOVE_CLIENT);
             if !flags.contains(BindFlags::WAIVE_PRIORITY) {
-                changed |= raise(processes, Some(host), if is_important { adj } else { adj.max(OomAdj::VISIBLE) });
+                changed |= raise(
+                    processes,
+                    Some(host),
+                    if is_important { adj } else { adj.max(OomAdj::VISIBLE) },
+                );
             }
         }
     }

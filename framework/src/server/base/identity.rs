@@ -27,8 +27,12 @@ pub(crate) fn refusal(reason: String) -> Error {
 }
 
 impl Identity {
-    pub(crate) const SYSTEM: Self =
-        Self { uid: Uid::SYSTEM, package_uid: Uid::SYSTEM, target_sdk_version: u32::MAX, foreground: true };
+    pub(crate) const SYSTEM: Self = Self {
+        uid: Uid::SYSTEM,
+        package_uid: Uid::SYSTEM,
+        target_sdk_version: u32::MAX,
+        foreground: true,
+    };
 
     /// `None` for a process that the server has given up.
     pub(crate) fn of(cx: &Context, process: ProcessId) -> Option<Self> {

@@ -47,7 +47,8 @@ impl ProcessList {
     /// Whether this is its second crash in a short time. The count then begins again.
     pub(crate) fn note_crash(&mut self, id: ProcessId, now: Instant) -> bool {
         let key = self[id].key.clone();
-        let again = self.crash_times.remove(&key).is_some_and(|last| now < last + MIN_CRASH_INTERVAL);
+        let again =
+            self.crash_times.remove(&key).is_some_and(|last| now < last + MIN_CRASH_INTERVAL);
         if !again {
             self.crash_times.insert(key, now);
         }

@@ -21,13 +21,20 @@ impl ActivityManager {
         Self(AppCaller { server, process: None })
     }
 
-    fn services<T>(&self, event: impl FnOnce(&mut ActiveServices, &mut Context, ProcessId) -> T) -> Result<T> {
+    fn services<T>(
+        &self,
+        event: impl FnOnce(&mut ActiveServices, &mut Context, ProcessId) -> T,
+    ) -> Result<T> {
         self.0.handle(|core, caller| event(&mut core.services, &mut core.cx, caller))
     }
 }
 
 impl IActivityManager for ActivityManager {
-    fn attach_application(&self, thread: &Strong<dyn IApplicationThread>, start_seq: i64) -> Result<Attachment> {
+    fn attach_application(
+        &self,
+        thread: &Strong<dyn IApplicationThread>,
+        start_seq: i64,
+    ) -> Result<Attachment> {
         let (server, pid) = (Arc::clone(&self.0.server), Caller::current().pid());
         let process = server.attach(thread, start_seq.cast_unsigned(), pid).inspect_err(|_| {
             // Android would kill a stranger, but it is not ours to kill.
@@ -36,7 +43,9 @@ impl IActivityManager for ActivityManager {
         let caller = AppCaller { server, process: Some(process).zip(pid) };
         Ok(Attachment {
             activity_manager: Some(ActivityManagerStub::new_binder(Self(caller.clone()))),
-            activity_task_manager: Some(ActivityTaskManagerStub::new_binder(ActivityTaskManager(caller))),
+            activity_task_manager: Some(ActivityTaskManagerStub::new_binder(ActivityTaskManager(
+                caller,
+            ))),
         })
     }
 
@@ -44,7 +53,12 @@ impl IActivityManager for ActivityManager {
         self.0.handle(|core, caller| core.handle_application_crash(caller, message.to_owned()))
     }
 
-    fn start_service(&self, service: &Intent, require_foreground: bool, calling_package: &str) -> Result<Option<ComponentName>> {
+    fn start_service(
+        &self,
+        service: &Intent,
+        require_foreground: bool,
+        calling_package: &str,
+    ) -> Result<Option<ComponentName>> {
         self.services(|services, cx, caller| {
             let identity = Identity::require(cx, caller)?;
             identity.check_package(cx, calling_package)?;
@@ -53,17 +67,23 @@ impl IActivityManager for ActivityManager {
     }
 
     fn stop_service(&self, service: &Intent) -> Result<bool> {
-        self.services(|services, cx, caller| services.stop_service(cx, Identity::require(cx, caller)?, service))?
+        self.services(|services, cx, caller| {
+            services.stop_service(cx, Identity::require(cx, caller)?, service)
+        })?
     }
 
     fn stop_service_token(&self, token: i64, start_id: i32) -> Result<bool> {
         let (token, start_id) = (ServiceToken(token), non_negative(start_id));
-        self.services(|services, cx, caller| services.stop_service_token(cx, caller, token, start_id))
+        self.services(|services, cx, caller| {
+            services.stop_service_token(cx, caller, token, start_id)
+        })
     }
 
     fn set_service_foreground(&self, token: i64, foreground: bool) -> Result<()> {
         let token = ServiceToken(token);
-        self.services(|services, cx, caller| services.set_service_foreground(cx, caller, token, foreground))?
+        self.services(|services, cx, caller| {
+            services.set_service_foreground(cx, caller, token, foreground)
+        })?
     }
 
     fn bind_service(
@@ -84,7 +104,13 @@ impl IActivityManager for ActivityManager {
                 return Ok(false);
             }
             let (intent, connection) = (service.clone(), connection.clone());
-            let request = BindRequest { client, activity, intent, connection, flags: BindFlags::from_bits_truncate(flags) };
+            let request = BindRequest {
+                client,
+                activity,
+                intent,
+                connection,
+                flags: BindFlags::from_bits_truncate(flags),
+            };
             core.services.bind_service(&mut core.cx, identity, request)
         })?
     }
@@ -95,17 +121,23 @@ impl IActivityManager for ActivityManager {
 
     fn publish_service(&self, token: i64, intent: &Intent, service: Option<&Binder>) -> Result<()> {
         let (token, binder) = (ServiceToken(token), service.cloned());
-        self.services(|services, cx, caller| services.publish_service(cx, caller, token, intent, binder))
+        self.services(|services, cx, caller| {
+            services.publish_service(cx, caller, token, intent, binder)
+        })
     }
 
     fn unbind_finished(&self, token: i64, intent: &Intent, do_rebind: bool) -> Result<()> {
         let token = ServiceToken(token);
-        self.services(|services, cx, caller| services.unbind_finished(cx, caller, token, intent, do_rebind))
+        self.services(|services, cx, caller| {
+            services.unbind_finished(cx, caller, token, intent, do_rebind)
+        })
     }
 
     fn service_start_finished(&self, token: i64, start_id: i32, mode: StartMode) -> Result<()> {
         let token = ServiceToken(token);
-        self.services(|services, cx, caller| services.start_finished(cx, caller, token, start_id, mode))
+        self.services(|services, cx, caller| {
+            services.start_finished(cx, caller, token, start_id, mode)
+        })
     }
 
     fn service_done_executing(&self, _token: i64) -> Result<()> {

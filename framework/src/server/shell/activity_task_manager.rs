@@ -22,7 +22,13 @@ impl ActivityTaskManager {
 }
 
 impl IActivityTaskManager for ActivityTaskManager {
-    fn start_activity(&self, calling_package: &str, intent: &Intent, result_to: i64, request_code: i32) -> Result<StartResult> {
+    fn start_activity(
+        &self,
+        calling_package: &str,
+        intent: &Intent,
+        result_to: i64,
+        request_code: i32,
+    ) -> Result<StartResult> {
         let user = <dyn IActivityTaskManager>::USER_CURRENT;
         self.start_activity_as_user(calling_package, intent, result_to, request_code, user)
     }
@@ -46,17 +52,26 @@ impl IActivityTaskManager for ActivityTaskManager {
         self.handle(|atms, cx, caller| atms.start_activity(cx, caller, request))
     }
 
-    fn finish_activity(&self, token: i64, result_code: i32, result_data: Option<&Intent>) -> Result<bool> {
+    fn finish_activity(
+        &self,
+        token: i64,
+        result_code: i32,
+        result_data: Option<&Intent>,
+    ) -> Result<bool> {
         let (token, data) = (ActivityToken(token), result_data.cloned());
         self.handle(|atms, cx, caller| atms.finish_activity(cx, caller, token, result_code, data))
     }
 
     fn finish_activity_affinity(&self, token: i64) -> Result<bool> {
-        self.handle(|atms, cx, caller| atms.finish_activity_affinity(cx, caller, ActivityToken(token)))
+        self.handle(|atms, cx, caller| {
+            atms.finish_activity_affinity(cx, caller, ActivityToken(token))
+        })
     }
 
     fn move_activity_task_to_back(&self, token: i64, non_root: bool) -> Result<bool> {
-        self.handle(|atms, cx, caller| atms.move_activity_task_to_back(cx, caller, ActivityToken(token), non_root))
+        self.handle(|atms, cx, caller| {
+            atms.move_activity_task_to_back(cx, caller, ActivityToken(token), non_root)
+        })
     }
 
     fn activity_resumed(&self, token: i64) -> Result<()> {
@@ -80,7 +95,9 @@ impl IActivityTaskManager for ActivityTaskManager {
     }
 
     fn get_task_for_activity(&self, token: i64, only_root: bool) -> Result<i32> {
-        let task = self.handle(|atms, cx, caller| atms.task_for_activity(cx, caller, ActivityToken(token), only_root))?;
+        let task = self.handle(|atms, cx, caller| {
+            atms.task_for_activity(cx, caller, ActivityToken(token), only_root)
+        })?;
         Ok(task.map_or(-1, |task| task.0))
     }
 

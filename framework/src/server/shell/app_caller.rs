@@ -17,7 +17,10 @@ pub(super) struct AppCaller {
 }
 
 impl AppCaller {
-    pub(super) fn handle<T>(&self, event: impl FnOnce(&mut ActivityManagerService, ProcessId) -> T) -> Result<T> {
+    pub(super) fn handle<T>(
+        &self,
+        event: impl FnOnce(&mut ActivityManagerService, ProcessId) -> T,
+    ) -> Result<T> {
         let caller = Caller::current();
         match self.process {
             Some((process, pid)) if caller.pid().is_none_or(|it| it == pid) => {

@@ -36,7 +36,8 @@ pub(crate) fn start(
     let timekeeper = Arc::clone(&server);
     thread::Builder::new().name("timeouts".into()).spawn(move || timekeeper.serve_timers())?;
 
-    let manager = ActivityManagerStub::new_binder(ActivityManager::for_strangers(Arc::clone(&server)));
+    let manager =
+        ActivityManagerStub::new_binder(ActivityManager::for_strangers(Arc::clone(&server)));
     runtime.services().add(<dyn IActivityManager>::SERVICE_NAME, &manager)?;
     let control = SystemControlStub::new_binder(SystemControl(server));
     runtime.services().add(<dyn ISystemControl>::SERVICE_NAME, &control)

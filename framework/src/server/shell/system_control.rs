@@ -4,7 +4,9 @@ use std::time::{Duration, Instant};
 use binderkit::{Caller, Error, ErrorKind, Result, Uid};
 
 use super::system_server::SystemServer;
-use crate::bindings::{ActionReply, ActivityAction, ISystemControl, Start, StartResult, SystemState, WaitResult};
+use crate::bindings::{
+    ActionReply, ActivityAction, ISystemControl, Start, StartResult, SystemState, WaitResult,
+};
 use crate::content::{ComponentName, Intent, Manifest};
 use crate::server::am::ActivityManagerService;
 use crate::server::base::{ActivityToken, Identity, refusal};
@@ -16,7 +18,8 @@ impl SystemControl {
     /// Apps run as the owner too, so they are told apart by pid.
     fn server(&self) -> Result<&SystemServer> {
         let caller = Caller::current();
-        if caller.uid() != Some(Uid::current()) || caller.pid().is_none_or(|pid| self.0.is_app(pid)) {
+        if caller.uid() != Some(Uid::current()) || caller.pid().is_none_or(|pid| self.0.is_app(pid))
+        {
             return Err(refusal(format!("only the system's owner may drive it, and not {caller}")));
         }
         Ok(&self.0)
@@ -29,13 +32,19 @@ impl SystemControl {
     ) -> Result<ActionReply> {
         let server = self.server()?;
         let serial = server.handle(ask)?;
-        let mut state = server.wait_until(duration(timeout_millis), |state| state.core.is_action_over(serial));
+        let mut state =
+            server.wait_until(duration(timeout_millis), |state| state.core.is_action_over(serial));
         state.core.take_action_reply(serial)
     }
 }
 
 impl ISystemControl for SystemControl {
-    fn install(&self, manifest: &[u8], package_name: Option<&str>, executable: Option<&str>) -> Result<String> {
+    fn install(
+        &self,
+        manifest: &[u8],
+        package_name: Option<&str>,
+        executable: Option<&str>,
+    ) -> Result<String> {
         let server = self.server()?;
         let manifest = Manifest::parse_as(manifest, package_name)
             .map_err(|fault| Error::new(ErrorKind::IllegalArgument, fault.to_string()))?;
@@ -47,7 +56,8 @@ impl ISystemControl for SystemControl {
         self.act(timeout_millis, |core| {
             let front = core.resumed_activity()?;
             if !core.activities.is_launcher(front) {
-                let reason = format!("no icon can be tapped while {front} is in front; go home first");
+                let reason =
+                    format!("no icon can be tapped while {front} is in front; go home first");
                 return Err(Error::new(ErrorKind::IllegalState, reason));
             }
             let start = Start { intent: Intent::launcher(activity.clone()), ..Start::default() };
@@ -55,7 +65,12 @@ impl ISystemControl for SystemControl {
         })
     }
 
-    fn perform(&self, activity_token: i64, action: &ActivityAction, timeout_millis: i64) -> Result<ActionReply> {
+    fn perform(
+        &self,
+        activity_token: i64,
+        action: &ActivityAction,
+        timeout_millis: i64,
+    ) -> Result<ActionReply> {
         self.act(timeout_millis, |core| {
             let token = match activity_token {
                 <dyn ISystemControl>::TOP_ACTIVITY => core.resumed_activity()?.token,
@@ -82,7 +97,12 @@ impl ISystemControl for SystemControl {
         self.server()?.handle(|core| core.activities.start_as_system(&mut core.cx, request))
     }
 
-    fn start_activity_and_wait(&self, intent: &Intent, user: i32, timeout_millis: i64) -> Result<WaitResult> {
+    fn start_activity_and_wait(
+        &self,
+        intent: &Intent,
+        user: i32,
+        timeout_millis: i64,
+    ) -> Result<WaitResult> {
         let (server, began) = (self.server()?, Instant::now());
         let request = StartRequest { user, ..StartRequest::new(intent.clone()) };
         let (result, launch_state) = server.handle(|core| {
@@ -93,7 +113,9 @@ impl ISystemControl for SystemControl {
         if has_failed(result) {
             return Ok(WaitResult { result, ..WaitResult::default() });
         }
-        let state = server.wait_until(duration(timeout_millis), |it| it.core.activities.launched(&it.core.cx).is_some());
+        let state = server.wait_until(duration(timeout_millis), |it| {
+            it.core.activities.launched(&it.core.cx).is_some()
+        });
         let (who, resumed_at) = state.core.activities.launched(&state.core.cx).unzip();
         let resumed_at = resumed_at.flatten();
         let total_time = resumed_at.unwrap_or_else(Instant::now).saturating_duration_since(began);
@@ -106,14 +128,24 @@ impl ISystemControl for SystemControl {
         })
     }
 
-    fn start_service(&self, intent: &Intent, require_foreground: bool) -> Result<Option<ComponentName>> {
+    fn start_service(
+        &self,
+        intent: &Intent,
+        require_foreground: bool,
+    ) -> Result<Option<ComponentName>> {
         self.server()?.handle(|core| {
-            core.services.start_service(&mut core.cx, Identity::SYSTEM, intent.clone(), require_foreground)
+            core.services.start_service(
+                &mut core.cx,
+                Identity::SYSTEM,
+                intent.clone(),
+                require_foreground,
+            )
         })
     }
 
     fn stop_service(&self, intent: &Intent) -> Result<bool> {
-        self.server()?.handle(|core| core.services.stop_service(&mut core.cx, Identity::SYSTEM, intent))
+        self.server()?
+            .handle(|core| core.services.stop_service(&mut core.cx, Identity::SYSTEM, intent))
     }
 
     fn kill(&self, package_name: &str, even_if_visible: bool) -> Result<()> {

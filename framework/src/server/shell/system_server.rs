@@ -51,10 +51,19 @@ struct App {
 }
 
 impl SystemServer {
-    pub(super) fn new(timeouts: Timeouts, fork_requests: Sender<ForkRequest>, recorder: Recorder) -> Self {
+    pub(super) fn new(
+        timeouts: Timeouts,
+        fork_requests: Sender<ForkRequest>,
+        recorder: Recorder,
+    ) -> Self {
         let core = ActivityManagerService::new(Instant::now(), timeouts);
         Self {
-            state: Mutex::new(State { core, apps: HashMap::new(), carrying_out: false, alarm_at: None }),
+            state: Mutex::new(State {
+                core,
+                apps: HashMap::new(),
+                carrying_out: false,
+                alarm_at: None,
+            }),
             changed: Condvar::new(),
             alarm: Condvar::new(),
             fork_requests,
@@ -69,7 +78,11 @@ impl SystemServer {
     }
 
     /// The state once `is_done`, or once `timeout` has passed.
-    pub(super) fn wait_until(&self, timeout: Duration, is_done: impl Fn(&State) -> bool) -> MutexGuard<'_, State> {
+    pub(super) fn wait_until(
+        &self,
+        timeout: Duration,
+        is_done: impl Fn(&State) -> bool,
+    ) -> MutexGuard<'_, State> {
         let waited = self.changed.wait_timeout_while(self.lock(), timeout, |state| !is_done(state));
         waited.unwrap_or_else(PoisonError::into_inner).0
     }
@@ -87,23 +100,30 @@ impl SystemServer {
         let stranger = || refusal("the system did not ask for this process".into());
         let find = |state: &State| {
             let mut apps = state.apps.iter();
-            apps.find(|(id, _)| self.start_keys.hash_one(id) == start_seq).map(|(&id, app)| (id, app.pid))
+            apps.find(|(id, _)| self.start_keys.hash_one(id) == start_seq)
+                .map(|(&id, app)| (id, app.pid))
         };
-        let forked = find(&self.wait_until(PID_TIMEOUT, |state| !matches!(find(state), Some((_, None)))));
-        let (process, _) = forked.filter(|&(_, forked)| pid.is_some() && forked == pid).ok_or_else(stranger)?;
+        let forked =
+            find(&self.wait_until(PID_TIMEOUT, |state| !matches!(find(state), Some((_, None)))));
+        let (process, _) =
+            forked.filter(|&(_, forked)| pid.is_some() && forked == pid).ok_or_else(stranger)?;
 
         let server = Arc::clone(self);
         let link = thread.as_binder().link_to_death(move || server.app_died(process))?;
         let mut state = self.lock();
-        let app = state.apps.get_mut(&process).filter(|app| app.thread.is_none()).ok_or_else(stranger)?;
+        let app =
+            state.apps.get_mut(&process).filter(|app| app.thread.is_none()).ok_or_else(stranger)?;
         app.thread = Some((thread.clone(), link));
-        self.handle_in(state, |core| core.attach_application(process)).then_some(process).ok_or_else(stranger)
+        self.handle_in(state, |core| core.attach_application(process))
+            .then_some(process)
+            .ok_or_else(stranger)
     }
 
     /// Forks on a thread of its own, so that a stuck zygote holds up nothing but other forks.
     pub(super) fn serve_forks(&self, mut zygote: ZygoteProcess, requests: Receiver<ForkRequest>) {
         for (process, arguments) in requests {
-            let span = self.recorder.method("ZygoteProcess.start").with("process", &arguments.nice_name);
+            let span =
+                self.recorder.method("ZygoteProcess.start").with("process", &arguments.nice_name);
             let forked = zygote.start(&arguments);
             drop(span);
             let mut state = self.lock();
@@ -115,7 +135,9 @@ impl SystemServer {
                 }
                 (Ok(_no_longer_wanted), None) => {}
                 (Err(error), _) => {
-                    self.handle_in(state, |core| core.process_start_failed(process, &error.to_string()));
+                    self.handle_in(state, |core| {
+                        core.process_start_failed(process, &error.to_string())
+                    });
                 }
             }
         }
@@ -164,20 +186,28 @@ impl SystemServer {
         outcome
     }
 
-    fn carry_out<'a>(&'a self, mut state: MutexGuard<'a, State>, effect: Effect) -> MutexGuard<'a, State> {
+    fn carry_out<'a>(
+        &'a self,
+        mut state: MutexGuard<'a, State>,
+        effect: Effect,
+    ) -> MutexGuard<'a, State> {
         match effect {
             Effect::StartProcess { process, name, package, executable } => {
                 state.apps.insert(process, App::default());
                 let seq = self.start_keys.hash_one(process);
                 let arguments = ProcessStartArgs { nice_name: name, package, seq, executable };
-                self.fork_requests.send((process, arguments)).expect("the fork thread outlives the server");
+                self.fork_requests
+                    .send((process, arguments))
+                    .expect("the fork thread outlives the server");
             }
             Effect::KillProcess(process) => match state.apps.get_mut(&process) {
                 Some(app) if app.thread.is_some() => app.process = None,
                 _ => drop(state.apps.remove(&process)),
             },
             Effect::Send(process, message) => {
-                let Some((thread, _)) = state.apps.get(&process).and_then(|app| app.thread.as_ref()) else {
+                let Some((thread, _)) =
+                    state.apps.get(&process).and_then(|app| app.thread.as_ref())
+                else {
                     return state;
                 };
                 let thread = thread.clone();

@@ -33,7 +33,11 @@ fn a_crash_also_finishes_the_activity_that_shows_below_but_never_home() {
 fn a_second_crash_within_a_minute_removes_all_the_activities() {
     for (between, left) in [(59, "Home#1"), (60, "Inbox#1 | Home#1")] {
         let mut phone = Phone::new();
-        phone.install(&manifest("mail", "", &(activities(&["Inbox", "Compose"]) + r#"<service a:name=".Sync"/>"#)));
+        phone.install(&manifest(
+            "mail",
+            "",
+            &(activities(&["Inbox", "Compose"]) + r#"<service a:name=".Sync"/>"#),
+        ));
         phone.start_service(intent("mail/Sync"));
         phone.crash("mail");
         phone.wait(Duration::from_secs(between));
@@ -56,7 +60,9 @@ fn starting_a_process_for_an_activity_forgives_its_crash() {
 
 #[test]
 fn a_resumed_activity_has_no_state_to_come_back_from_unless_it_needs_none() {
-    for (activity, left) in [("Inbox", "Home#1"), (r#"Inbox a:stateNotNeeded="true""#, "Inbox#1 | Home#1")] {
+    for (activity, left) in
+        [("Inbox", "Home#1"), (r#"Inbox a:stateNotNeeded="true""#, "Inbox#1 | Home#1")]
+    {
         let mut phone = Phone::with_mail(&[activity]);
         phone.kill("mail");
         assert_eq!(phone.tasks(), left);

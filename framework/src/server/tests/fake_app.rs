@@ -38,15 +38,25 @@ impl FakeApp {
     }
 
     /// The lines for the log, and the answers.
-    pub(super) fn receive(&mut self, message: Message, habits: &Habits) -> (Vec<String>, Vec<Answer>) {
+    pub(super) fn receive(
+        &mut self,
+        message: Message,
+        habits: &Habits,
+    ) -> (Vec<String>, Vec<Answer>) {
         let done: Answer = Box::new(|core, me| core.services.done_executing(&mut core.cx, me));
         let (line, answer): (String, Answer) = match message {
             Message::Transaction(transaction) => return self.execute(transaction),
-            Message::BindApplication { .. } | Message::ConfigurationChanged(_) | Message::Action { .. } => {
+            Message::BindApplication { .. }
+            | Message::ConfigurationChanged(_)
+            | Message::Action { .. } => {
                 return (Vec::new(), Vec::new());
             }
-            Message::Sync(serial) => return (Vec::new(), vec![Box::new(move |core, me| core.sync_finished(me, serial))]),
-            Message::Exit => (format!("{}.exit", self.name), Box::new(|core, me| core.app_died(me))),
+            Message::Sync(serial) => {
+                return (Vec::new(), vec![Box::new(move |core, me| core.sync_finished(me, serial))]);
+            }
+            Message::Exit => {
+                (format!("{}.exit", self.name), Box::new(|core, me| core.app_died(me)))
+            }
             Message::CreateService(token, component) => {
                 self.services.insert(token, simple_name(&component));
                 (format!("{}.create", self.services[&token]), done)
@@ -56,25 +66,35 @@ impl FakeApp {
                 let mode = habits.start_mode;
                 (
                     format!("{}.start({start_id}, {flags}, {action})", self.services[&service]),
-                    Box::new(move |core, me| core.services.start_finished(&mut core.cx, me, service, start_id, mode)),
+                    Box::new(move |core, me| {
+                        core.services.start_finished(&mut core.cx, me, service, start_id, mode)
+                    }),
                 )
             }
-            Message::BindService { service, rebind: true, .. } => (format!("{}.rebind", self.services[&service]), done),
+            Message::BindService { service, rebind: true, .. } => {
+                (format!("{}.rebind", self.services[&service]), done)
+            }
             Message::BindService { service, intent, .. } => {
                 let binder = habits.binder.clone();
                 (
                     format!("{}.bind", self.services[&service]),
-                    Box::new(move |core, me| core.services.publish_service(&mut core.cx, me, service, &intent, binder)),
+                    Box::new(move |core, me| {
+                        core.services.publish_service(&mut core.cx, me, service, &intent, binder)
+                    }),
                 )
             }
             Message::UnbindService(service, intent) => {
                 let rebind = habits.rebind;
                 (
                     format!("{}.unbind", self.services[&service]),
-                    Box::new(move |core, me| core.services.unbind_finished(&mut core.cx, me, service, &intent, rebind)),
+                    Box::new(move |core, me| {
+                        core.services.unbind_finished(&mut core.cx, me, service, &intent, rebind)
+                    }),
                 )
             }
-            Message::StopService(service) => (format!("{}.destroy", self.services.remove(&service).unwrap()), done),
+            Message::StopService(service) => {
+                (format!("{}.destroy", self.services.remove(&service).unwrap()), done)
+            }
             Message::Connection(_, _, change) => {
                 let change = match change {
                     ConnectionChange::Connected(Some(_)) => "connected",
@@ -82,7 +102,10 @@ impl FakeApp {
                     ConnectionChange::Disconnected => "disconnected",
                     ConnectionChange::Dead => "bindingDied",
                 };
-                (format!("{}.{change}", self.name), Box::new(|core, me| core.connected_finished(me)))
+                (
+                    format!("{}.{change}", self.name),
+                    Box::new(|core, me| core.connected_finished(me)),
+                )
             }
         };
         (vec![line], vec![answer])
@@ -94,15 +117,24 @@ impl FakeApp {
         for item in &transaction.callbacks {
             match item {
                 Item::Launch(launch) => {
-                    self.activities.insert(token, format!("{}#{}", launch.info.simple_name(), launch.instance));
-                    steps.push(if launch.saved_state.is_some() { "restore" } else { "launch" }.into());
+                    self.activities.insert(
+                        token,
+                        format!("{}#{}", launch.info.simple_name(), launch.instance),
+                    );
+                    steps.push(
+                        if launch.saved_state.is_some() { "restore" } else { "launch" }.into(),
+                    );
                 }
                 Item::Relaunch(_) => steps.push("relaunch".into()),
                 Item::NewIntent(_) => steps.push("newIntent".into()),
                 Item::ConfigurationChange(_) => steps.push("configuration".into()),
                 Item::ActivityResult(_) => {}
             }
-            steps.extend(results_in(item).iter().map(|it| format!("result({}, {})", it.request_code, it.result_code)));
+            steps.extend(
+                results_in(item)
+                    .iter()
+                    .map(|it| format!("result({}, {})", it.request_code, it.result_code)),
+            );
         }
         let name = self.activities[&token].clone();
         let (step, reports) = match transaction.lifecycle_state_request {
@@ -113,7 +145,9 @@ impl FakeApp {
                 Some(if pause.user_leaving { "leave" } else { "pause" }),
                 if pause.dont_report { vec![] } else { vec![Report::Paused] },
             ),
-            Some(Lifecycle::Stop(_)) => (Some("stop"), vec![Report::Stopped(Some(SavedState::default()))]),
+            Some(Lifecycle::Stop(_)) => {
+                (Some("stop"), vec![Report::Stopped(Some(SavedState::default()))])
+            }
             Some(Lifecycle::Destroy(_)) => {
                 self.activities.remove(&token);
                 (Some("destroy"), vec![Report::Destroyed])
@@ -121,9 +155,14 @@ impl FakeApp {
         };
         steps.extend(step.map(String::from));
         let answer = |report| -> Answer {
-            Box::new(move |core, me| core.activities.report(&mut core.cx, me, token, report).unwrap())
+            Box::new(move |core, me| {
+                core.activities.report(&mut core.cx, me, token, report).unwrap()
+            })
         };
-        (steps.iter().map(|step| format!("{name}.{step}")).collect(), reports.into_iter().map(answer).collect())
+        (
+            steps.iter().map(|step| format!("{name}.{step}")).collect(),
+            reports.into_iter().map(answer).collect(),
+        )
     }
 }
 

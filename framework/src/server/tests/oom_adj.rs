@@ -58,7 +58,11 @@ fn started_services_rank_by_age_for_half_an_hour_unless_their_app_has_shown_ui()
 fn a_process_is_foremost_while_it_is_in_a_services_callback() {
     let mut phone = phone_with(1);
     phone.start_service(intent("a0/Work"));
-    phone.event(|core| core.services.start_service(&mut core.cx, Identity::SYSTEM, intent("a0/Work"), false)).unwrap();
+    phone
+        .event(|core| {
+            core.services.start_service(&mut core.cx, Identity::SYSTEM, intent("a0/Work"), false)
+        })
+        .unwrap();
     assert_eq!(adj(&phone, ["a0"]), [0]);
 }
 
@@ -68,7 +72,9 @@ fn a_foreground_service_is_perceptible_and_more_if_lately_on_top() {
     phone.tap("a0/Main");
     phone.start_service(intent("a0/Work"));
     let (host, token) = (phone.process("a0"), phone.core.services.iter().next().unwrap().token);
-    phone.act(|core| core.services.set_service_foreground(&mut core.cx, host, token, true)).unwrap();
+    phone
+        .act(|core| core.services.set_service_foreground(&mut core.cx, host, token, true))
+        .unwrap();
     phone.wait(HALF_AN_HOUR);
     phone.home();
     assert_eq!(adj(&phone, ["a0"]), [50]);
@@ -123,7 +129,11 @@ fn a_process_that_ignores_the_call_to_exit_is_killed() {
     phone.install(&manifest("web", "", r#"<service a:name=".Sandbox" a:isolatedProcess="true"/>"#));
     phone.start_service(intent("web/Sandbox"));
     let sandbox = phone.process("web");
-    phone.event(|core| core.services.stop_service(&mut core.cx, Identity::SYSTEM, &intent("web/Sandbox"))).unwrap();
+    phone
+        .event(|core| {
+            core.services.stop_service(&mut core.cx, Identity::SYSTEM, &intent("web/Sandbox"))
+        })
+        .unwrap();
     phone.step(sandbox, true);
     phone.hung.insert("t.web".into());
     assert!(phone.find_process("web").is_none() && phone.apps.contains_key(&sandbox));

@@ -100,14 +100,18 @@ impl Phone {
         let mut killed = Vec::new();
         for effect in take(&mut self.core.cx.effects) {
             match effect {
-                Effect::StartProcess { process, name, .. } => drop(self.apps.insert(process, FakeApp::new(name))),
+                Effect::StartProcess { process, name, .. } => {
+                    drop(self.apps.insert(process, FakeApp::new(name)))
+                }
                 Effect::KillProcess(process) => killed.push(process),
                 Effect::Send(process, message) => {
                     if let Message::Transaction(transaction) = &message {
                         self.check(process, transaction);
                     }
                     let app = self.apps.get_mut(&process).filter(|app| app.attached);
-                    app.expect("only an attached process is sent anything").inbox.push_back(message);
+                    app.expect("only an attached process is sent anything")
+                        .inbox
+                        .push_back(message);
                 }
             }
         }
@@ -126,7 +130,9 @@ impl Phone {
 
     /// The processes that have something to do, and are not hung.
     pub(super) fn busy(&self) -> Vec<ProcessId> {
-        let is_busy = |app: &FakeApp| !self.hung.contains(&app.name) && (!app.attached || !app.inbox.is_empty());
+        let is_busy = |app: &FakeApp| {
+            !self.hung.contains(&app.name) && (!app.attached || !app.inbox.is_empty())
+        };
         self.apps.iter().filter(|(_, app)| is_busy(app)).map(|(&process, _)| process).collect()
     }
 
@@ -219,12 +225,21 @@ impl Phone {
         self.try_start(intent(name).with_flags(flags), |_| ()).unwrap()
     }
 
-    pub(super) fn start_for_result(&mut self, name: &str, flags: IntentFlags, code: i32) -> Result<StartResult> {
+    pub(super) fn start_for_result(
+        &mut self,
+        name: &str,
+        flags: IntentFlags,
+        code: i32,
+    ) -> Result<StartResult> {
         self.try_start(intent(name).with_flags(flags), |request| request.request_code = Some(code))
     }
 
     /// The resumed activity asks.
-    pub(super) fn try_start(&mut self, intent: Intent, edit: impl FnOnce(&mut StartRequest)) -> Result<StartResult> {
+    pub(super) fn try_start(
+        &mut self,
+        intent: Intent,
+        edit: impl FnOnce(&mut StartRequest),
+    ) -> Result<StartResult> {
         let (caller, mut request) = (self.top().process.unwrap(), request_from(self.top(), intent));
         edit(&mut request);
         self.act(|core| core.activities.start_activity(&mut core.cx, caller, request))
@@ -232,7 +247,8 @@ impl Phone {
 
     pub(super) fn finish(&mut self, code: i32) {
         let (caller, token) = (self.top().process.unwrap(), self.top().token);
-        self.act(|core| core.activities.finish_activity(&mut core.cx, caller, token, code, None)).unwrap();
+        self.act(|core| core.activities.finish_activity(&mut core.cx, caller, token, code, None))
+            .unwrap();
     }
 
     pub(super) fn kill(&mut self, name: &str) {
@@ -248,12 +264,20 @@ impl Phone {
     }
 
     pub(super) fn start_service(&mut self, intent: Intent) {
-        self.act(|core| core.services.start_service(&mut core.cx, Identity::SYSTEM, intent, false)).unwrap().unwrap();
+        self.act(|core| core.services.start_service(&mut core.cx, Identity::SYSTEM, intent, false))
+            .unwrap()
+            .unwrap();
     }
 
-    pub(super) fn bind(&mut self, client: &str, intent: Intent, flags: BindFlags) -> Result<Strong<dyn IServiceConnection>> {
+    pub(super) fn bind(
+        &mut self,
+        client: &str,
+        intent: Intent,
+        flags: BindFlags,
+    ) -> Result<Strong<dyn IServiceConnection>> {
         let (client, connection) = (self.process(client), new_connection());
-        let request = BindRequest { client, activity: None, intent, connection: connection.clone(), flags };
+        let request =
+            BindRequest { client, activity: None, intent, connection: connection.clone(), flags };
         let identity = self.identity(client);
         assert!(self.act(|core| core.services.bind_service(&mut core.cx, identity, request))?);
         Ok(connection)
@@ -275,7 +299,9 @@ impl Phone {
     /// Front task first, each from the bottom up.
     pub(super) fn tasks(&self) -> String {
         let root = &self.core.activities.supervisor.root;
-        let names = |tokens: &[_]| tokens.iter().map(|&it: &ActivityToken| root[it].to_string()).collect::<Vec<_>>();
+        let names = |tokens: &[_]| {
+            tokens.iter().map(|&it: &ActivityToken| root[it].to_string()).collect::<Vec<_>>()
+        };
         let tasks: Vec<_> = root.tasks().map(|task| names(&task.activities).join(" ")).collect();
         tasks.join(" | ")
     }
@@ -298,7 +324,12 @@ impl Phone {
     }
 
     pub(super) fn errors(&self) -> Vec<String> {
-        self.core.dump().errors.iter().map(|it| format!("{}: {}", it.process_name, it.message)).collect()
+        self.core
+            .dump()
+            .errors
+            .iter()
+            .map(|it| format!("{}: {}", it.process_name, it.message))
+            .collect()
     }
 }
 

@@ -19,7 +19,11 @@ const EVENTS: i32 = 400;
 const PACKAGES: [&str; 3] = ["a", "b", "c"];
 const ACTIVITIES: [&str; 4] = ["P", "Q", "R", "S"];
 const ATTRIBUTES: [&[&str]; 12] = [
-    &[r#"a:launchMode="singleTop""#, r#"a:launchMode="singleTask""#, r#"a:launchMode="singleInstance""#],
+    &[
+        r#"a:launchMode="singleTop""#,
+        r#"a:launchMode="singleTask""#,
+        r#"a:launchMode="singleInstance""#,
+    ],
     &[TRANSLUCENT],
     &[r#"a:taskAffinity="t.other""#, r#"a:taskAffinity="""#],
     &[r#"a:process=":remote""#],
@@ -51,11 +55,17 @@ impl Run {
         let (mut phone, mut rng) = (Phone::new(), Rng::with_seed(seed));
         for package in PACKAGES {
             let declared = ACTIVITIES.map(|name| {
-                let chosen = ATTRIBUTES.map(|choices| if rng.u8(..4) == 0 { choices[rng.usize(..choices.len())] } else { "" });
+                let chosen = ATTRIBUTES.map(|choices| {
+                    if rng.u8(..4) == 0 { choices[rng.usize(..choices.len())] } else { "" }
+                });
                 format!("{name} {}", chosen.join(" "))
             });
             let service = r#"<service a:name=".Work" a:exported="true"/>"#;
-            phone.install(&manifest(package, "", &(activities(&declared.each_ref().map(String::as_str)) + service)));
+            phone.install(&manifest(
+                package,
+                "",
+                &(activities(&declared.each_ref().map(String::as_str)) + service),
+            ));
         }
         Self { phone, rng }
     }
@@ -109,22 +119,34 @@ impl Run {
     fn use_a_service(&mut self) {
         let intent = intent(&format!("{}/Work", self.any_package()));
         let modes = [StartMode::STICKY, StartMode::NOT_STICKY, StartMode::REDELIVER_INTENT];
-        (self.phone.habits.start_mode, self.phone.habits.rebind) = (self.rng.choice(modes).unwrap(), self.rng.bool());
-        let clients = self.records().filter_map(|it| Some((it.process?, it.token))).collect::<Vec<_>>();
-        let (client, choice, system) = (self.rng.choice(clients), self.rng.u8(..8), Identity::SYSTEM);
+        (self.phone.habits.start_mode, self.phone.habits.rebind) =
+            (self.rng.choice(modes).unwrap(), self.rng.bool());
+        let clients =
+            self.records().filter_map(|it| Some((it.process?, it.token))).collect::<Vec<_>>();
+        let (client, choice, system) =
+            (self.rng.choice(clients), self.rng.u8(..8), Identity::SYSTEM);
         self.phone.event(|core| match (choice, client) {
             (0..4, Some((client, activity))) => {
                 let flags = if choice == 0 { BindFlags::empty() } else { BindFlags::AUTO_CREATE };
-                let request = BindRequest { client, activity: Some(activity), intent, connection: new_connection(), flags };
+                let request = BindRequest {
+                    client,
+                    activity: Some(activity),
+                    intent,
+                    connection: new_connection(),
+                    flags,
+                };
                 assert_eq!(core.services.bind_service(&mut core.cx, system, request), Ok(true));
             }
             (4 | 5, _) => _ = core.services.stop_service(&mut core.cx, system, &intent).unwrap(),
-            _ => _ = core.services.start_service(&mut core.cx, system, intent, choice == 6).unwrap(),
+            _ => {
+                _ = core.services.start_service(&mut core.cx, system, intent, choice == 6).unwrap()
+            }
         });
     }
 
     fn end_a_process(&mut self) {
-        let attached = self.phone.apps.iter().filter(|(_, app)| app.attached).map(|(&process, _)| process);
+        let attached =
+            self.phone.apps.iter().filter(|(_, app)| app.attached).map(|(&process, _)| process);
         let Some(process) = self.rng.choice(attached.collect::<Vec<_>>()) else { return };
         if self.rng.bool() {
             self.phone.event(|core| core.handle_application_crash(process, String::new()));
@@ -150,7 +172,8 @@ impl Run {
 
     fn any_intent(&mut self) -> Intent {
         let flags = IntentFlags::all().iter().filter(|_| self.rng.u8(..6) == 0).collect();
-        intent(&format!("{}/{}", self.any_package(), self.rng.choice(ACTIVITIES).unwrap())).with_flags(flags)
+        intent(&format!("{}/{}", self.any_package(), self.rng.choice(ACTIVITIES).unwrap()))
+            .with_flags(flags)
     }
 
     fn records(&self) -> impl Iterator<Item = &ActivityRecord> {
@@ -159,7 +182,10 @@ impl Run {
     }
 
     fn instances(&self) -> impl Iterator<Item = (ProcessId, ActivityToken)> {
-        self.phone.apps.iter().flat_map(|(&process, app)| app.activities.keys().map(move |&token| (process, token)))
+        self.phone
+            .apps
+            .iter()
+            .flat_map(|(&process, app)| app.activities.keys().map(move |&token| (process, token)))
     }
 
     fn attached_records(&self) -> BTreeSet<(ProcessId, ActivityToken)> {
@@ -168,14 +194,21 @@ impl Run {
 
     fn check_records(&self) {
         let supervisor = &self.phone.core.activities.supervisor;
-        let in_state = |state| self.records().filter(move |it| it.state == state).map(|it| it.token);
+        let in_state =
+            |state| self.records().filter(move |it| it.state == state).map(|it| it.token);
         assert!(in_state(State::Resumed).eq(supervisor.resumed));
         assert!(in_state(State::Pausing).eq(supervisor.pausing));
         for task in supervisor.root.tasks() {
             assert!(!task.activities.is_empty());
             assert!(task.activities.iter().all(|&it| supervisor.root[it].task == task.id));
         }
-        let hosted = self.phone.core.cx.processes.iter().flat_map(|it| it.activities.iter().map(|&token| (it.id, token)));
+        let hosted = self
+            .phone
+            .core
+            .cx
+            .processes
+            .iter()
+            .flat_map(|it| it.activities.iter().map(|&token| (it.id, token)));
         assert_eq!(hosted.collect::<BTreeSet<_>>(), self.attached_records());
     }
 

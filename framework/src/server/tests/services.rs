@@ -33,7 +33,11 @@ fn stop(phone: &mut Phone) -> bool {
     phone.act(|core| core.services.stop_service(&mut core.cx, Identity::SYSTEM, &sync(""))).unwrap()
 }
 
-fn start_from_mail(phone: &mut Phone, intent: Intent, foreground: bool) -> Result<Option<ComponentName>> {
+fn start_from_mail(
+    phone: &mut Phone,
+    intent: Intent,
+    foreground: bool,
+) -> Result<Option<ComponentName>> {
     let mail = phone.identity(phone.process("mail"));
     phone.act(|core| core.services.start_service(&mut core.cx, mail, intent, foreground))
 }
@@ -66,7 +70,15 @@ fn stop_self_works_only_for_the_latest_start_and_the_services_own_process() {
     let token = token(&phone);
     for (caller, id, stops) in [("mail", 2, false), ("net", 1, false), ("net", 2, true)] {
         let caller = phone.process(caller);
-        assert_eq!(phone.act(|core| core.services.stop_service_token(&mut core.cx, caller, token, Some(id))), stops);
+        assert_eq!(
+            phone.act(|core| core.services.stop_service_token(
+                &mut core.cx,
+                caller,
+                token,
+                Some(id)
+            )),
+            stops
+        );
         assert_eq!(phone.log().ends_with("Sync.destroy"), stops);
     }
 }
@@ -87,7 +99,10 @@ fn a_bind_without_auto_create_waits_and_dies_with_the_service() {
 fn on_bind_runs_once_for_each_distinct_intent() {
     let mut phone = phone();
     let connections = ["a", "a", "b"].map(|action| phone.bind("mail", sync(action), AUTO).unwrap());
-    assert_eq!(phone.log(), "Sync.create Sync.bind t.mail.connected t.mail.connected Sync.bind t.mail.connected");
+    assert_eq!(
+        phone.log(),
+        "Sync.create Sync.bind t.mail.connected t.mail.connected Sync.bind t.mail.connected"
+    );
     let logs = connections.map(|connection| {
         phone.unbind("mail", &connection);
         phone.log()
@@ -133,7 +148,13 @@ fn a_stopped_service_lives_on_for_its_auto_create_client() {
 fn a_binding_ends_with_the_activity_that_made_it() {
     let mut phone = phone();
     let (client, activity) = (phone.process("mail"), Some(phone.top().token));
-    let request = BindRequest { client, activity, intent: sync("a"), connection: new_connection(), flags: AUTO };
+    let request = BindRequest {
+        client,
+        activity,
+        intent: sync("a"),
+        connection: new_connection(),
+        flags: AUTO,
+    };
     let mail = phone.identity(client);
     phone.act(|core| core.services.bind_service(&mut core.cx, mail, request)).unwrap();
     phone.finish(0);
@@ -240,9 +261,14 @@ fn start_foreground_is_owed_within_ten_seconds() {
         start_from_mail(&mut phone, sync(""), true).unwrap();
         phone.wait(SECOND * 9);
         let (host, token) = (phone.process("net"), token(&phone));
-        phone.act(|core| core.services.set_service_foreground(&mut core.cx, host, token, pays)).unwrap();
+        phone
+            .act(|core| core.services.set_service_foreground(&mut core.cx, host, token, pays))
+            .unwrap();
         phone.wait(SECOND);
-        assert_eq!((phone.errors().is_empty(), phone.core.dump().services.len()), (pays, pays.into()));
+        assert_eq!(
+            (phone.errors().is_empty(), phone.core.dump().services.len()),
+            (pays, pays.into())
+        );
     }
 }
 
@@ -250,7 +276,10 @@ fn start_foreground_is_owed_within_ten_seconds() {
 fn an_intent_must_name_the_service_or_its_package() {
     let mut phone = phone();
     let implicit = Intent::new().with_action("t.SYNC");
-    assert_eq!(start_from_mail(&mut phone, implicit.clone(), false).unwrap_err().kind(), ErrorKind::IllegalArgument);
+    assert_eq!(
+        start_from_mail(&mut phone, implicit.clone(), false).unwrap_err().kind(),
+        ErrorKind::IllegalArgument
+    );
     assert_eq!(start_from_mail(&mut phone, implicit.with_package("t.net"), false), Ok(None));
 }
 

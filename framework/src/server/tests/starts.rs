@@ -56,7 +56,10 @@ fn a_cleared_activity_cancels_its_result_before_the_new_intent() {
     phone.start_for_result("mail/Picker", NONE, 7).unwrap();
     phone.log();
     phone.start("mail/Inbox", Flags::CLEAR_TOP | Flags::SINGLE_TOP);
-    assert_eq!(phone.log(), "Picker#1.pause Inbox#1.result(7, 0) Inbox#1.newIntent Inbox#1.resume Picker#1.destroy");
+    assert_eq!(
+        phone.log(),
+        "Picker#1.pause Inbox#1.result(7, 0) Inbox#1.newIntent Inbox#1.resume Picker#1.destroy"
+    );
 }
 
 #[test]
@@ -81,13 +84,20 @@ fn previous_is_top_looks_past_the_caller() {
     let mut phone = Phone::with_mail(&["Inbox", "Chooser"]);
     phone.start("mail/Chooser", NONE);
     let result = phone.start("mail/Inbox", Flags::SINGLE_TOP | Flags::PREVIOUS_IS_TOP);
-    assert_eq!((result, phone.tasks().as_str()), (StartResult::DELIVERED_TO_TOP, "Inbox#1 Chooser#1 | Home#1"));
+    assert_eq!(
+        (result, phone.tasks().as_str()),
+        (StartResult::DELIVERED_TO_TOP, "Inbox#1 Chooser#1 | Home#1")
+    );
 }
 
 #[test]
 fn a_reparenting_activity_moves_to_its_own_apps_task_on_a_tap() {
     let mut phone = Phone::with_mail(&["Inbox"]);
-    phone.install(&manifest("web", "", &activities(&["Tabs", r#"Page a:allowTaskReparenting="true""#])));
+    phone.install(&manifest(
+        "web",
+        "",
+        &activities(&["Tabs", r#"Page a:allowTaskReparenting="true""#]),
+    ));
     phone.tap("web/Tabs");
     phone.tap("mail/Inbox");
     phone.start("web/Page", NONE);
@@ -109,7 +119,9 @@ fn a_finishing_caller_cannot_keep_its_task_alive() {
     let mut phone = Phone::with_mail(&["Splash", "Inbox"]);
     let (caller, splash) = (phone.process("mail"), phone.top().token);
     let request = request_from(phone.top(), intent("mail/Inbox"));
-    phone.event(|core| core.activities.finish_activity(&mut core.cx, caller, splash, 0, None)).unwrap();
+    phone
+        .event(|core| core.activities.finish_activity(&mut core.cx, caller, splash, 0, None))
+        .unwrap();
     phone.act(|core| core.activities.start_activity(&mut core.cx, caller, request)).unwrap();
     assert_eq!(phone.tap("mail/Splash"), StartResult::TASK_TO_FRONT);
     assert_eq!(phone.tasks(), "Inbox#1 | Home#1");
@@ -121,7 +133,9 @@ fn a_task_moved_to_the_back_uncovers_the_next() {
     phone.start("mail/Compose", NONE);
     let (caller, top) = (phone.process("mail"), phone.top().token);
     for non_root in [false, true] {
-        let moved = phone.act(|core| core.activities.move_activity_task_to_back(&core.cx, caller, top, non_root));
+        let moved = phone.act(|core| {
+            core.activities.move_activity_task_to_back(&core.cx, caller, top, non_root)
+        });
         assert_eq!(moved, Ok(non_root));
     }
     assert_eq!(phone.tasks(), "Home#1 | Inbox#1 Compose#1");
@@ -155,7 +169,9 @@ fn a_launch_is_cold_warm_or_hot_by_what_it_has_to_make() {
     phone.install(&manifest("mail", "", &activities(&["Inbox"])));
     let launch = |phone: &mut Phone| {
         phone.act(|core| {
-            core.activities.start_as_system(&mut core.cx, StartRequest::new(intent("mail/Inbox"))).unwrap();
+            core.activities
+                .start_as_system(&mut core.cx, StartRequest::new(intent("mail/Inbox")))
+                .unwrap();
             core.activities.launch_state(&core.cx)
         })
     };

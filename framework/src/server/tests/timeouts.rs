@@ -84,7 +84,10 @@ fn settling_waits_once_for_a_hung_app_and_names_it() {
     let mut phone = two_apps();
     phone.hung.insert("t.mail".into());
     phone.act(ActivityManagerService::sync_all);
-    assert_eq!(phone.core.describe(phone.core.outstanding().unwrap()), "the main thread of t.mail is busy");
+    assert_eq!(
+        phone.core.describe(phone.core.outstanding().unwrap()),
+        "the main thread of t.mail is busy"
+    );
     phone.wait(Duration::from_secs(10));
     phone.act(ActivityManagerService::sync_all);
     assert_eq!(phone.core.outstanding(), None);

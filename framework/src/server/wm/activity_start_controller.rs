@@ -41,7 +41,11 @@ pub(crate) struct ActivityStartController {
 }
 
 impl ActivityStartController {
-    pub(super) fn start_home_activity(&mut self, cx: &mut Context, supervisor: &mut ActivityStackSupervisor) -> Result<StartResult> {
+    pub(super) fn start_home_activity(
+        &mut self,
+        cx: &mut Context,
+        supervisor: &mut ActivityStackSupervisor,
+    ) -> Result<StartResult> {
         let intent = Intent::new()
             .with_action(Intent::ACTION_MAIN)
             .with_category(Intent::CATEGORY_HOME)
@@ -79,11 +83,13 @@ impl ActivityStartController {
             }
         }
 
-        let is_home = is_home_intent(&intent) && intent.component.is_none() && intent.package.is_none();
+        let is_home =
+            is_home_intent(&intent) && intent.component.is_none() && intent.package.is_none();
         if is_home {
             intent.component.clone_from(&self.launcher);
         }
-        let Some(info) = cx.packages.resolve_activity(&intent).filter(|_| user_has_apps).cloned() else {
+        let Some(info) = cx.packages.resolve_activity(&intent).filter(|_| user_has_apps).cloned()
+        else {
             cancel_result(cx, supervisor, result_to);
             return Ok(match intent.component {
                 Some(_) => StartResult::CLASS_NOT_FOUND,
@@ -102,7 +108,8 @@ impl ActivityStartController {
         intent.component = Some(info.component.clone());
         self.tokens_made += 1;
         let token = ActivityToken(self.tokens_made);
-        let record = ActivityRecord::new(token, Arc::clone(&info), intent, launched_from, result_to);
+        let record =
+            ActivityRecord::new(token, Arc::clone(&info), intent, launched_from, result_to);
         let result = ActivityStarter::new(cx, supervisor, record, source, is_home).start_activity();
         if let Some(record) = supervisor.root.get_mut(token) {
             record.instance = self.next_instance(&info);
@@ -120,14 +127,22 @@ impl ActivityStartController {
     }
 }
 
-fn check_start_any_activity_permission(cx: &Context, caller: Identity, info: &ActivityInfo) -> Result<()> {
+fn check_start_any_activity_permission(
+    cx: &Context,
+    caller: Identity,
+    info: &ActivityInfo,
+) -> Result<()> {
     match caller.check_component(cx, &info.component, info.exported, info.permission.as_deref()) {
         Err(_) if cx.packages.has_permission(caller.uid, START_ANY_ACTIVITY) => Ok(()),
         verdict => verdict,
     }
 }
 
-fn cancel_result(cx: &mut Context, supervisor: &mut ActivityStackSupervisor, target: Option<ResultTarget>) {
+fn cancel_result(
+    cx: &mut Context,
+    supervisor: &mut ActivityStackSupervisor,
+    target: Option<ResultTarget>,
+) {
     if let Some(target) = target.filter(|it| supervisor.root.get(it.activity).is_some()) {
         supervisor.client(cx, target.activity).send_result(target.result(RESULT_CANCELED, None));
     }

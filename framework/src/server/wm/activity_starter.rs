@@ -47,10 +47,16 @@ impl<'a> ActivityStarter<'a> {
         if let Some(task) = target {
             let moved = self.bring_to_front(task, reused.is_some());
             if self.comply_with_flags(task, reused.is_some()) == Need::Nothing {
-                return if moved { StartResult::TASK_TO_FRONT } else { StartResult::DELIVERED_TO_TOP };
+                return if moved {
+                    StartResult::TASK_TO_FRONT
+                } else {
+                    StartResult::DELIVERED_TO_TOP
+                };
             }
         }
-        if let Some(top) = self.current_top().filter(|top| self.is_single_top(top) && top.process.is_some()) {
+        if let Some(top) =
+            self.current_top().filter(|top| self.is_single_top(top) && top.process.is_some())
+        {
             self.deliver_new_intent(top.token);
             return StartResult::DELIVERED_TO_TOP;
         }
@@ -74,7 +80,9 @@ impl<'a> ActivityStarter<'a> {
             _ if is_single && flags.contains(Flags::NEW_DOCUMENT) => {
                 flags.remove(Flags::NEW_DOCUMENT | Flags::MULTIPLE_TASK);
             }
-            DocumentLaunchMode::IntoExisting | DocumentLaunchMode::Always => flags.insert(Flags::NEW_DOCUMENT),
+            DocumentLaunchMode::IntoExisting | DocumentLaunchMode::Always => {
+                flags.insert(Flags::NEW_DOCUMENT)
+            }
             DocumentLaunchMode::Never => flags.remove(Flags::MULTIPLE_TASK),
             DocumentLaunchMode::None => {}
         }
@@ -87,7 +95,8 @@ impl<'a> ActivityStarter<'a> {
     }
 
     fn compute_launching_task_flags(&mut self) {
-        let shares_its_task = |it: &ActivityRecord| it.info.launch_mode != LaunchMode::SingleInstance;
+        let shares_its_task =
+            |it: &ActivityRecord| it.info.launch_mode != LaunchMode::SingleInstance;
         if self.is_single() || !self.source().is_some_and(shares_its_task) {
             self.start.intent.flags.insert(Flags::NEW_TASK);
         }
@@ -97,14 +106,16 @@ impl<'a> ActivityStarter<'a> {
     /// the old one's identity, which is returned.
     fn leave_finishing_source(&mut self) -> Option<TaskIdentity> {
         let source = self.source().filter(|source| source.finishing)?;
-        let identity = (!self.has(Flags::NEW_TASK)).then(|| self.root()[source.task].identity.clone());
+        let identity =
+            (!self.has(Flags::NEW_TASK)).then(|| self.root()[source.task].identity.clone());
         self.start.intent.flags.insert(Flags::NEW_TASK);
         self.source = None;
         identity
     }
 
     fn reusable_task(&self) -> Option<TaskId> {
-        let looks = self.is_single() || (self.has(Flags::NEW_TASK) && !self.has(Flags::MULTIPLE_TASK));
+        let looks =
+            self.is_single() || (self.has(Flags::NEW_TASK) && !self.has(Flags::MULTIPLE_TASK));
         if !looks || self.start.result_to.is_some() {
             None
         } else if self.is_home {
@@ -206,8 +217,11 @@ impl<'a> ActivityStarter<'a> {
     }
 
     fn deliver_new_intent(&mut self, activity: ActivityToken) {
-        let (intent, referrer) = (self.start.intent.clone(), self.start.launched_from.package.clone());
-        self.supervisor.client(self.cx, activity).deliver_new_intent(ReferrerIntent { intent, referrer });
+        let (intent, referrer) =
+            (self.start.intent.clone(), self.start.launched_from.package.clone());
+        self.supervisor
+            .client(self.cx, activity)
+            .deliver_new_intent(ReferrerIntent { intent, referrer });
     }
 
     /// The top of the front task, passing over a caller that says it is about to finish.
@@ -220,7 +234,8 @@ impl<'a> ActivityStarter<'a> {
     /// Whether `top` should get the intent, in place of a new instance.
     fn is_single_top(&self, top: &ActivityRecord) -> bool {
         let mode = self.start.info.launch_mode;
-        (self.has(Flags::SINGLE_TOP) || matches!(mode, LaunchMode::SingleTop | LaunchMode::SingleTask))
+        (self.has(Flags::SINGLE_TOP)
+            || matches!(mode, LaunchMode::SingleTop | LaunchMode::SingleTask))
             && top.component == self.start.component
             && self.start.result_to.is_none()
     }

@@ -64,7 +64,11 @@ impl ActivityTaskManagerService {
         self.supervisor.device = self.supervisor.device.rotated();
     }
 
-    pub(crate) fn start_as_system(&mut self, cx: &mut Context, request: StartRequest) -> Result<StartResult> {
+    pub(crate) fn start_as_system(
+        &mut self,
+        cx: &mut Context,
+        request: StartRequest,
+    ) -> Result<StartResult> {
         self.controller.execute(cx, &mut self.supervisor, Identity::SYSTEM, request)
     }
 
@@ -82,11 +86,15 @@ impl ActivityTaskManagerService {
 
     /// How much it will take to show the top activity.
     pub(crate) fn launch_state(&self, cx: &Context) -> LaunchState {
-        let Some(top) = self.supervisor.root.top_running_activity() else { return LaunchState::UNKNOWN };
+        let Some(top) = self.supervisor.root.top_running_activity() else {
+            return LaunchState::UNKNOWN;
+        };
         match top.state {
             State::Resumed => LaunchState::UNKNOWN,
             _ if top.process.is_some() => LaunchState::HOT,
-            _ if cx.processes.named(&top.process_key).is_some_and(|it| it.attached) => LaunchState::WARM,
+            _ if cx.processes.named(&top.process_key).is_some_and(|it| it.attached) => {
+                LaunchState::WARM
+            }
             _ => LaunchState::COLD,
         }
     }
@@ -107,7 +115,9 @@ impl ActivityTaskManagerService {
         caller: ProcessId,
         mut request: StartRequest,
     ) -> Result<StartResult> {
-        let Some(identity) = Identity::of(cx, caller) else { return Ok(StartResult::PERMISSION_DENIED) };
+        let Some(identity) = Identity::of(cx, caller) else {
+            return Ok(StartResult::PERMISSION_DENIED);
+        };
         if let Some(source) = request.source {
             request.source = self.own(cx, caller, source)?.map(|it| it.token);
         }
@@ -128,7 +138,12 @@ impl ActivityTaskManagerService {
         Ok(true)
     }
 
-    pub(crate) fn finish_activity_affinity(&mut self, cx: &mut Context, caller: ProcessId, token: ActivityToken) -> Result<bool> {
+    pub(crate) fn finish_activity_affinity(
+        &mut self,
+        cx: &mut Context,
+        caller: ProcessId,
+        token: ActivityToken,
+    ) -> Result<bool> {
         let exists = self.own(cx, caller, token)?.is_some();
         if exists {
             self.supervisor.finish_affinity(cx, token);
@@ -155,16 +170,29 @@ impl ActivityTaskManagerService {
         only_root: bool,
     ) -> Result<Option<TaskId>> {
         let activity = self.own(cx, caller, token)?;
-        Ok(activity.filter(|it| !only_root || self.supervisor.root.is_root_of_task(it)).map(|it| it.task))
+        Ok(activity
+            .filter(|it| !only_root || self.supervisor.root.is_root_of_task(it))
+            .map(|it| it.task))
     }
 
-    pub(crate) fn calling_activity(&self, cx: &Context, caller: ProcessId, token: ActivityToken) -> Result<Option<ComponentName>> {
+    pub(crate) fn calling_activity(
+        &self,
+        cx: &Context,
+        caller: ProcessId,
+        token: ActivityToken,
+    ) -> Result<Option<ComponentName>> {
         let target = self.own(cx, caller, token)?.and_then(|it| it.result_to);
         Ok(target.and_then(|it| self.supervisor.root.get(it.activity)?.intent.component.clone()))
     }
 
     /// A report that comes after its timeout, or after the server has asked for something else, is dropped.
-    pub(crate) fn report(&mut self, cx: &mut Context, caller: ProcessId, token: ActivityToken, report: Report) -> Result<()> {
+    pub(crate) fn report(
+        &mut self,
+        cx: &mut Context,
+        caller: ProcessId,
+        token: ActivityToken,
+        report: Report,
+    ) -> Result<()> {
         let activity = self.own(cx, caller, token)?.filter(|it| it.process == Some(caller));
         let Some(state) = activity.map(|it| it.state) else { return Ok(()) };
         match (report, state) {
@@ -183,7 +211,12 @@ impl ActivityTaskManagerService {
     }
 
     /// The caller's activity. `None` if either is gone, which an app cannot know in time.
-    pub(crate) fn own(&self, cx: &Context, caller: ProcessId, token: ActivityToken) -> Result<Option<&ActivityRecord>> {
+    pub(crate) fn own(
+        &self,
+        cx: &Context,
+        caller: ProcessId,
+        token: ActivityToken,
+    ) -> Result<Option<&ActivityRecord>> {
         match (Identity::of(cx, caller), self.supervisor.root.get(token)) {
             (Some(caller), Some(activity)) if caller.uid == activity.uid() => Ok(Some(activity)),
             (Some(caller), Some(_)) => {

@@ -113,7 +113,10 @@ impl<'a> ClientLifecycleManager<'a> {
         if self.activity.state != State::Resumed {
             return self.activity.results.push(result);
         }
-        self.schedule(vec![Item::ActivityResult(ActivityResultItem { results: vec![result] })], None);
+        self.schedule(
+            vec![Item::ActivityResult(ActivityResultItem { results: vec![result] })],
+            None,
+        );
     }
 
     /// At once to an activity that is resumed or paused, and otherwise with its next resume.
@@ -128,7 +131,9 @@ impl<'a> ClientLifecycleManager<'a> {
 
     fn take_pending(&mut self, position: Position) -> (Vec<ResultInfo>, Vec<ReferrerIntent>) {
         match position {
-            Position::Top => (take(&mut self.activity.results), take(&mut self.activity.new_intents)),
+            Position::Top => {
+                (take(&mut self.activity.results), take(&mut self.activity.new_intents))
+            }
             Position::Behind => Default::default(),
         }
     }

@@ -73,7 +73,8 @@ impl ResetTargetTaskHelper<'_> {
             for token in self.above_root(task) {
                 chain.push(token);
                 let activity = &self.supervisor.root[token];
-                let belongs = can_reparent(activity) && activity.affinity.as_ref() == Some(&affinity);
+                let belongs =
+                    can_reparent(activity) && activity.affinity.as_ref() == Some(&affinity);
                 if !belongs || activity.result_to.is_some() {
                     continue;
                 }
@@ -118,7 +119,8 @@ fn can_reparent(activity: &ActivityRecord) -> bool {
 
 /// Moves the activity to the bottom of the hindmost task, which is made for it unless it has its affinity.
 fn send_to_own_task(root: &mut RootWindowContainer, token: ActivityToken) {
-    let hindmost = root.tasks().next_back().filter(|task| task.identity.affinity == root[token].affinity);
+    let hindmost =
+        root.tasks().next_back().filter(|task| task.identity.affinity == root[token].affinity);
     let task = match hindmost {
         Some(task) => task.id,
         None => root.create_task(TaskIdentity::of(&root[token]), false),

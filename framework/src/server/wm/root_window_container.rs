@@ -37,13 +37,17 @@ impl RootWindowContainer {
 
     /// Front first: all tasks that hold one of the app's activities, and perhaps a few more.
     pub(super) fn tasks_of(&self, uid: Uid) -> Vec<&Task> {
-        let mut tasks: Vec<_> = self.by_uid.get(&uid).into_iter().flatten().map(|&id| &self[id]).collect();
+        let mut tasks: Vec<_> =
+            self.by_uid.get(&uid).into_iter().flatten().map(|&id| &self[id]).collect();
         tasks.sort_unstable_by_key(|task| Reverse(task.z));
         tasks
     }
 
     /// The activities that are not finishing, top first.
-    pub(super) fn running_in(&self, task: TaskId) -> impl DoubleEndedIterator<Item = &ActivityRecord> {
+    pub(super) fn running_in(
+        &self,
+        task: TaskId,
+    ) -> impl DoubleEndedIterator<Item = &ActivityRecord> {
         self[task].activities.iter().rev().map(|&token| &self[token]).filter(|it| !it.finishing)
     }
 
@@ -57,7 +61,8 @@ impl RootWindowContainer {
 
     /// The lowest activity that does not relinquish the task's identity.
     pub(super) fn effective_root(&self, task: TaskId) -> Option<&ActivityRecord> {
-        let keeps_identity = |it: &&ActivityRecord| !it.declares(ActivityFlags::RELINQUISH_TASK_IDENTITY);
+        let keeps_identity =
+            |it: &&ActivityRecord| !it.declares(ActivityFlags::RELINQUISH_TASK_IDENTITY);
         self.running_in(task).rfind(keeps_identity).or_else(|| self.running_in(task).next())
     }
 
@@ -87,7 +92,11 @@ impl RootWindowContainer {
         self.home
     }
 
-    pub(super) fn find_in_task(&self, task: TaskId, component: &ComponentName) -> Option<&ActivityRecord> {
+    pub(super) fn find_in_task(
+        &self,
+        task: TaskId,
+        component: &ComponentName,
+    ) -> Option<&ActivityRecord> {
         self.running_in(task).find(|it| it.component == *component)
     }
 
@@ -102,7 +111,8 @@ impl RootWindowContainer {
         let mut tasks = self.tasks_of(start.uid());
         tasks.retain(|task| {
             let top = self.running_in(task.id).next();
-            !task.is_home && top.is_some_and(|top| top.info.launch_mode != LaunchMode::SingleInstance)
+            !task.is_home
+                && top.is_some_and(|top| top.info.launch_mode != LaunchMode::SingleInstance)
         });
         let began = |task: &&&Task| {
             task.identity.real_activity == start.component

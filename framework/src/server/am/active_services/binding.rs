@@ -54,24 +54,36 @@ impl ConnectionRecord {
 }
 
 impl ActiveServices {
-    pub(crate) fn bind_service(&mut self, cx: &mut Context, caller: Identity, request: BindRequest) -> Result<bool> {
+    pub(crate) fn bind_service(
+        &mut self,
+        cx: &mut Context,
+        caller: Identity,
+        request: BindRequest,
+    ) -> Result<bool> {
         let BindRequest { client, activity, intent, connection, flags } = request;
         let Some(info) = resolve(cx, caller, &intent)? else { return Ok(false) };
         let token = self.retrieve(cx, caller, &info);
         let service = &mut self[token];
         let binding = service.binding(&intent).unwrap_or_else(|| {
             let binder = Published::NotAsked;
-            service.bindings.push(IntentBindRecord { intent, binder, has_bound: false, do_rebind: false });
+            service.bindings.push(IntentBindRecord {
+                intent,
+                binder,
+                has_bound: false,
+                do_rebind: false,
+            });
             service.bindings.len() - 1
         });
 
         let is_repeat = |it: &&mut ConnectionRecord| {
-            (it.client, it.service, it.binding) == (client, token, binding) && it.connection == connection
+            (it.client, it.service, it.binding) == (client, token, binding)
+                && it.connection == connection
         };
         if let Some(earlier) = self.connections.iter_mut().find(is_repeat) {
             earlier.flags |= flags;
         } else {
-            let record = ConnectionRecord { client, activity, connection, flags, service: token, binding };
+            let record =
+                ConnectionRecord { client, activity, connection, flags, service: token, binding };
             if let Published::Received(binder) = &self[token].bindings[binding].binder {
                 record.tell(cx, &self[token], ConnectionChange::Connected(binder.clone()));
             }
@@ -140,12 +152,17 @@ impl ActiveServices {
         }
     }
 
-    pub(crate) fn connections_to(&self, service: ServiceToken) -> impl Iterator<Item = &ConnectionRecord> {
+    pub(crate) fn connections_to(
+        &self,
+        service: ServiceToken,
+    ) -> impl Iterator<Item = &ConnectionRecord> {
         self.connections.iter().filter(move |it| it.service == service)
     }
 
     /// The client, the flags and the service's process, for each connection to a running service.
-    pub(crate) fn bindings_between_processes(&self) -> impl Iterator<Item = (ProcessId, BindFlags, ProcessId)> {
+    pub(crate) fn bindings_between_processes(
+        &self,
+    ) -> impl Iterator<Item = (ProcessId, BindFlags, ProcessId)> {
         let host = |it: &ConnectionRecord| self.services.get(&it.service)?.process();
         self.connections.iter().filter_map(move |it| Some((it.client, it.flags, host(it)?)))
     }
@@ -170,7 +187,11 @@ impl ActiveServices {
     }
 
     /// Whether there were any.
-    fn remove_connections(&mut self, cx: &mut Context, ended: impl Fn(&ConnectionRecord) -> bool) -> bool {
+    fn remove_connections(
+        &mut self,
+        cx: &mut Context,
+        ended: impl Fn(&ConnectionRecord) -> bool,
+    ) -> bool {
         let removed: Vec<_> = self.connections.extract_if(.., |it| ended(it)).collect();
         for &ConnectionRecord { service, binding, flags, .. } in &removed {
             let Some(host) = self.services.get(&service).map(|it| it.host) else { continue };

@@ -52,8 +52,11 @@ impl ActiveServices {
     ) -> Result<Option<ComponentName>> {
         let Some(info) = resolve(cx, caller, &intent)? else { return Ok(None) };
         let is_started = self.named(&info.component).is_some_and(|it| self[it].start_requested);
-        if !(is_started || require_foreground || caller.is_system()) && is_background_restricted(cx, &info) {
-            let reason = format!("not allowed to start {}: its app is in the background", info.component);
+        if !(is_started || require_foreground || caller.is_system())
+            && is_background_restricted(cx, &info)
+        {
+            let reason =
+                format!("not allowed to start {}: its app is in the background", info.component);
             return Err(Error::new(ErrorKind::IllegalState, reason));
         }
         let token = self.retrieve(cx, caller, &info);
@@ -66,7 +69,12 @@ impl ActiveServices {
         Ok(Some(info.component.clone()))
     }
 
-    pub(crate) fn stop_service(&mut self, cx: &mut Context, caller: Identity, intent: &Intent) -> Result<bool> {
+    pub(crate) fn stop_service(
+        &mut self,
+        cx: &mut Context,
+        caller: Identity,
+        intent: &Intent,
+    ) -> Result<bool> {
         let token = resolve(cx, caller, intent)?.and_then(|info| self.named(&info.component));
         Ok(token.inspect(|&token| self.stop(cx, token)).is_some())
     }
@@ -104,7 +112,9 @@ impl ActiveServices {
         let Some(service) = self.hosted(caller, token) else { return Ok(()) };
         let application = &service.info.application;
         if foreground {
-            if application.target_sdk_version >= PIE && !cx.packages.has_permission(application.uid, FOREGROUND_SERVICE) {
+            if application.target_sdk_version >= PIE
+                && !cx.packages.has_permission(application.uid, FOREGROUND_SERVICE)
+            {
                 return Err(refusal(format!("startForeground needs {FOREGROUND_SERVICE}")));
             }
             service.owes_foreground = false;
@@ -155,8 +165,13 @@ impl ActiveServices {
     }
 
     /// Stops the service, and returns the process to blame.
-    pub(crate) fn foreground_timed_out(&mut self, cx: &mut Context, token: ServiceToken) -> Option<(ProcessId, ComponentName)> {
-        let culprit = self[token].process().map(|process| (process, self[token].info.component.clone()));
+    pub(crate) fn foreground_timed_out(
+        &mut self,
+        cx: &mut Context,
+        token: ServiceToken,
+    ) -> Option<(ProcessId, ComponentName)> {
+        let culprit =
+            self[token].process().map(|process| (process, self[token].info.component.clone()));
         self[token].owes_foreground = false;
         self.stop(cx, token);
         culprit
@@ -177,11 +192,20 @@ impl ActiveServices {
     }
 
     /// The service's record, which is made if need be, marked as wanted by `caller` just now.
-    fn retrieve(&mut self, cx: &Context, caller: Identity, info: &Arc<ServiceInfo>) -> ServiceToken {
+    fn retrieve(
+        &mut self,
+        cx: &Context,
+        caller: Identity,
+        info: &Arc<ServiceInfo>,
+    ) -> ServiceToken {
         let token = self.named(&info.component).unwrap_or_else(|| {
             self.tokens_made += 1;
             let token = ServiceToken(self.tokens_made);
-            let uid = if info.isolated_process { self.free_isolated_uid(cx) } else { info.application.uid };
+            let uid = if info.isolated_process {
+                self.free_isolated_uid(cx)
+            } else {
+                info.application.uid
+            };
             let key = ProcessKey { uid, name: info.process_name.clone() };
             self.services.insert(token, ServiceRecord::new(token, Arc::clone(info), key, cx.now));
             token
@@ -191,7 +215,8 @@ impl ActiveServices {
     }
 
     fn free_isolated_uid(&self, cx: &Context) -> Uid {
-        let keys = || self.iter().map(|it| &it.process_key).chain(cx.processes.iter().map(|it| &it.key));
+        let keys =
+            || self.iter().map(|it| &it.process_key).chain(cx.processes.iter().map(|it| &it.key));
         let free = ISOLATED_UIDS.map(Uid).find(|&uid| keys().all(|key| key.uid != uid));
         free.unwrap_or(Uid(ISOLATED_UIDS.start))
     }
@@ -202,7 +227,8 @@ impl ActiveServices {
             return service.send_starts(cx);
         }
         cx.timers.cancel(Timer::ServiceRestart(token));
-        let process = cx.start_process(&service.process_key, &service.info.application, Hosting::Service);
+        let process =
+            cx.start_process(&service.process_key, &service.info.application, Hosting::Service);
         let (process, attached) = (process.id, process.attached);
         service.host = Host::Attaching(process);
         if attached {
@@ -266,7 +292,8 @@ fn is_background_restricted(cx: &Context, service: &ServiceInfo) -> bool {
     let mut processes = cx.processes.iter().filter(|it| it.key.uid == service.application.uid);
     service.application.target_sdk_version >= OREO
         && !processes.any(|it| {
-            it.foreground || it.left_foreground.is_some_and(|left| cx.since(left) < BACKGROUND_SETTLE_TIME)
+            it.foreground
+                || it.left_foreground.is_some_and(|left| cx.since(left) < BACKGROUND_SETTLE_TIME)
         })
 }
 

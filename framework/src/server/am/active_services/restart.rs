@@ -23,7 +23,8 @@ const MAX_DONE_EXECUTING_COUNT: u32 = 6;
 
 impl ActiveServices {
     pub(crate) fn kill_services(&mut self, cx: &mut Context, process: ProcessId, death: Death) {
-        let hosted = self.tokens(|it| [Host::Running(process), Host::Attaching(process)].contains(&it.host));
+        let hosted =
+            self.tokens(|it| [Host::Running(process), Host::Attaching(process)].contains(&it.host));
         for &token in &hosted {
             self.disconnect(cx, token);
         }
@@ -32,8 +33,8 @@ impl ActiveServices {
             let is_bound = self.has_auto_create_connections(token);
             let Some(service) = self.services.get_mut(&token) else { continue };
             service.count_death(cx, death);
-            let may_restart =
-                !matches!(death, Death::ForceStopped | Death::NeverStarted) && service.crash_count < MAX_CRASH_RETRY;
+            let may_restart = !matches!(death, Death::ForceStopped | Death::NeverStarted)
+                && service.crash_count < MAX_CRASH_RETRY;
             if may_restart && (service.start_requested || is_bound) {
                 let delay = service.next_restart_delay(cx);
                 cx.set_timer(Timer::ServiceRestart(token), delay);
@@ -59,7 +60,8 @@ impl ActiveServices {
         (service.host, service.foreground) = (Host::Restarting, false);
         service.owes_foreground &= !cx.timers.cancel(Timer::StartForeground(token));
         for binding in &mut service.bindings {
-            (binding.binder, binding.has_bound, binding.do_rebind) = (Published::NotAsked, false, false);
+            (binding.binder, binding.has_bound, binding.do_rebind) =
+                (Published::NotAsked, false, false);
         }
     }
 }
@@ -73,7 +75,9 @@ impl ServiceRecord {
         }
         let (again, dropped): (Vec<_>, Vec<_>) = (take(&mut self.delivered_starts).into_iter())
             .filter(|it| it.intent.is_some())
-            .partition(|it| it.deliveries < MAX_DELIVERY_COUNT && it.completions < MAX_DONE_EXECUTING_COUNT);
+            .partition(|it| {
+                it.deliveries < MAX_DELIVERY_COUNT && it.completions < MAX_DONE_EXECUTING_COUNT
+            });
         self.pending_starts.splice(..0, again);
         if (self.stop_if_killed || !dropped.is_empty()) && self.pending_starts.is_empty() {
             self.start_requested = false;

@@ -81,7 +81,12 @@ pub(crate) struct ServiceRecord {
 }
 
 impl ServiceRecord {
-    pub(super) fn new(token: ServiceToken, info: Arc<ServiceInfo>, process_key: ProcessKey, now: Instant) -> Self {
+    pub(super) fn new(
+        token: ServiceToken,
+        info: Arc<ServiceInfo>,
+        process_key: ProcessKey,
+        now: Instant,
+    ) -> Self {
         Self {
             token,
             info,
@@ -121,15 +126,33 @@ impl ServiceRecord {
 
     pub(super) fn add_start(&mut self, intent: Option<Intent>) {
         self.last_start_id = self.last_start_id.checked_add(1).unwrap_or(1);
-        self.pending_starts.push(StartItem { id: self.last_start_id, intent, deliveries: 0, completions: 0 });
+        self.pending_starts.push(StartItem {
+            id: self.last_start_id,
+            intent,
+            deliveries: 0,
+            completions: 0,
+        });
     }
 
     pub(super) fn send_starts(&mut self, cx: &mut Context) {
         for mut start in std::mem::take(&mut self.pending_starts) {
-            let retry = if start.deliveries > 0 { <dyn IApplicationThread>::START_FLAG_RETRY } else { 0 };
-            let redelivery = if start.completions > 0 { <dyn IApplicationThread>::START_FLAG_REDELIVERY } else { 0 };
+            let retry =
+                if start.deliveries > 0 { <dyn IApplicationThread>::START_FLAG_RETRY } else { 0 };
+            let redelivery = if start.completions > 0 {
+                <dyn IApplicationThread>::START_FLAG_REDELIVERY
+            } else {
+                0
+            };
             let (service, intent) = (self.token, start.intent.clone());
-            self.execute(cx, Message::ServiceArgs { service, start_id: start.id, flags: retry | redelivery, intent });
+            self.execute(
+                cx,
+                Message::ServiceArgs {
+                    service,
+                    start_id: start.id,
+                    flags: retry | redelivery,
+                    intent,
+                },
+            );
             start.deliveries += 1;
             self.delivered_starts.push(start);
         }

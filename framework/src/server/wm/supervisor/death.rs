@@ -28,11 +28,18 @@ pub(crate) enum Death {
 }
 
 impl ActivityStackSupervisor {
-    pub(crate) fn handle_app_died(&mut self, cx: &mut Context, process: &ProcessRecord, death: Death) {
+    pub(crate) fn handle_app_died(
+        &mut self,
+        cx: &mut Context,
+        process: &ProcessRecord,
+        death: Death,
+    ) {
         let casualties = match death {
             Death::Killed => Vec::new(),
             Death::Crashed => self.top_crashed_activities(process),
-            Death::CrashedAgain | Death::ForceStopped => process.activities.iter().copied().collect(),
+            Death::CrashedAgain | Death::ForceStopped => {
+                process.activities.iter().copied().collect()
+            }
             Death::NeverStarted => self.activities_waiting_for(process),
         };
         for token in casualties {
@@ -53,7 +60,9 @@ impl ActivityStackSupervisor {
     /// Finishes what is left of a package once its processes are gone, with all that lies below it.
     pub(crate) fn finish_package_activities(&mut self, cx: &mut Context, uid: Uid, package: &str) {
         let doomed: Vec<_> = (self.root.tasks_of(uid).iter())
-            .flat_map(|task| self.root.running_in(task.id).skip_while(|it| it.component.package() != package))
+            .flat_map(|task| {
+                self.root.running_in(task.id).skip_while(|it| it.component.package() != package)
+            })
             .map(|it| it.token)
             .collect();
         for token in doomed {
@@ -71,7 +80,9 @@ impl ActivityStackSupervisor {
                 it.is_showing_behind() || matches!(it.state, State::Resumed | State::Pausing)
             });
             let is_home = |it: &ActivityRecord| task.is_home && self.root.is_root_of_task(it);
-            crashed.extend([top].into_iter().chain(below).filter(|it| !is_home(it)).map(|it| it.token));
+            crashed.extend(
+                [top].into_iter().chain(below).filter(|it| !is_home(it)).map(|it| it.token),
+            );
         }
         crashed
     }
@@ -84,8 +95,8 @@ impl ActivityStackSupervisor {
 }
 
 fn can_be_rebuilt(cx: &Context, activity: &ActivityRecord) -> bool {
-    let has_state =
-        !matches!(activity.icicle, Icicle::Stale) || activity.declares(ActivityFlags::STATE_NOT_NEEDED);
+    let has_state = !matches!(activity.icicle, Icicle::Stale)
+        || activity.declares(ActivityFlags::STATE_NOT_NEEDED);
     let max_launches = if activity.visible { MAX_VISIBLE_LAUNCHES } else { MAX_LAUNCHES };
     let keeps_dying = activity.launches_since_save >= max_launches
         && activity.last_launch.is_some_and(|launch| cx.since(launch) < RECENT_LAUNCH);

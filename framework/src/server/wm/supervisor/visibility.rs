@@ -83,9 +83,15 @@ impl ActivityStackSupervisor {
     }
 
     /// If the process has yet to attach, the update after that event comes here again.
-    fn start_specific_activity(&mut self, cx: &mut Context, token: ActivityToken, position: Position) {
+    fn start_specific_activity(
+        &mut self,
+        cx: &mut Context,
+        token: ActivityToken,
+        position: Position,
+    ) {
         let activity = &self.root[token];
-        let process = cx.start_process(&activity.process_key, &activity.info.application, Hosting::Activity);
+        let process =
+            cx.start_process(&activity.process_key, &activity.info.application, Hosting::Activity);
         if process.attached {
             let process = process.id;
             self.client(cx, token).launch(process, position);

@@ -1,11 +1,42 @@
-//! The core's messages as calls on an app.
+//! The way to one attached app.
 
-use binderkit::{Result, Strong};
+use std::sync::mpsc::{self, Sender};
+use std::thread;
+
+use binderkit::{DeathLink, Error, ErrorKind, Result, Strong};
 
 use crate::bindings::IApplicationThread;
 use crate::server::base::{ConnectionChange, Message};
 
-pub(super) fn send(thread: &Strong<dyn IApplicationThread>, message: Message) -> Result<()> {
+/// Even a oneway call waits for a process that has stopped reading. So each app has a thread that
+/// makes the calls to it, and a frozen app holds up no other.
+pub(super) struct Client {
+    messages: Sender<Message>,
+    _death_link: DeathLink,
+}
+
+impl Client {
+    /// `on_loss` hears of a message that a live app did not get, and so is out of step for good.
+    pub(super) fn new(
+        app: Strong<dyn IApplicationThread>,
+        on_death: impl FnOnce() + Send + 'static,
+        on_loss: impl Fn(Error) + Send + 'static,
+    ) -> Result<Self> {
+        let death_link = app.as_binder().link_to_death(on_death)?;
+        let (messages, queued) = mpsc::channel();
+        thread::Builder::new().name("toApp".into()).spawn(move || {
+            let failures = queued.into_iter().filter_map(|message| call(&app, message).err());
+            failures.filter(|error| error.kind() != ErrorKind::DeadObject).for_each(on_loss);
+        })?;
+        Ok(Self { messages, _death_link: death_link })
+    }
+
+    pub(super) fn send(&self, message: Message) {
+        self.messages.send(message).expect("the thread lasts as long as its queue");
+    }
+}
+
+fn call(thread: &Strong<dyn IApplicationThread>, message: Message) -> Result<()> {
     match message {
         Message::BindApplication { name, info, configuration } => {
             thread.bind_application(&name, &info, &configuration)

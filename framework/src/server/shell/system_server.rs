@@ -7,9 +7,9 @@ use std::sync::mpsc::{Receiver, Sender};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use binderkit::{DeathLink, ErrorKind, Pid, Result, Strong};
+use binderkit::{Pid, Result, Strong};
 
-use super::client;
+use super::client::Client;
 use crate::bindings::IApplicationThread;
 use crate::os::{AppProcess, ProcessStartArgs, ZygoteProcess};
 use crate::server::am::ActivityManagerService;
@@ -36,8 +36,6 @@ pub(super) struct SystemServer {
 pub(super) struct State {
     pub(super) core: ActivityManagerService,
     apps: HashMap<ProcessId, App>,
-    /// One thread at a time carries out effects, which keeps them in order with no lock held.
-    carrying_out: bool,
     alarm_at: Option<Instant>,
 }
 
@@ -47,7 +45,8 @@ struct App {
     /// Dropping it kills the process.
     process: Option<AppProcess>,
     pid: Option<Pid>,
-    thread: Option<(Strong<dyn IApplicationThread>, DeathLink)>,
+    /// From the attach on.
+    client: Option<Client>,
 }
 
 impl SystemServer {
@@ -58,12 +57,7 @@ impl SystemServer {
     ) -> Self {
         let core = ActivityManagerService::new(Instant::now(), timeouts);
         Self {
-            state: Mutex::new(State {
-                core,
-                apps: HashMap::new(),
-                carrying_out: false,
-                alarm_at: None,
-            }),
+            state: Mutex::new(State { core, apps: HashMap::new(), alarm_at: None }),
             changed: Condvar::new(),
             alarm: Condvar::new(),
             fork_requests,
@@ -108,12 +102,16 @@ impl SystemServer {
         let (process, _) =
             forked.filter(|&(_, forked)| pid.is_some() && forked == pid).ok_or_else(stranger)?;
 
-        let server = Arc::clone(self);
-        let link = thread.as_binder().link_to_death(move || server.app_died(process))?;
+        let (mourner, blamer) = (Arc::clone(self), Arc::clone(self));
+        let client = Client::new(
+            thread.clone(),
+            move || mourner.app_died(process),
+            move |error| blamer.handle(|core| core.app_not_responding(process, error.to_string())),
+        )?;
         let mut state = self.lock();
         let app =
-            state.apps.get_mut(&process).filter(|app| app.thread.is_none()).ok_or_else(stranger)?;
-        app.thread = Some((thread.clone(), link));
+            state.apps.get_mut(&process).filter(|app| app.client.is_none()).ok_or_else(stranger)?;
+        app.client = Some(client);
         self.handle_in(state, |core| core.attach_application(process))
             .then_some(process)
             .ok_or_else(stranger)
@@ -161,9 +159,9 @@ impl SystemServer {
         self.handle_in(state, |core| core.app_died(process));
     }
 
-    fn handle_in<'a, T>(
-        &'a self,
-        mut state: MutexGuard<'a, State>,
+    fn handle_in<T>(
+        &self,
+        mut state: MutexGuard<'_, State>,
         event: impl FnOnce(&mut ActivityManagerService) -> T,
     ) -> T {
         // Going on with half-changed records would only hide the fault. The apps go with the server.
@@ -175,53 +173,34 @@ impl SystemServer {
             state.alarm_at = Some(deadline);
             self.alarm.notify_one();
         }
-        if !std::mem::replace(&mut state.carrying_out, true) {
-            while let Some(effect) = state.core.cx.effects.pop_front() {
-                state = self.carry_out(state, effect);
-            }
-            state.carrying_out = false;
+        while let Some(effect) = state.core.cx.effects.pop_front() {
+            self.carry_out(&mut state.apps, effect);
         }
         drop(state);
         self.changed.notify_all();
         outcome
     }
 
-    fn carry_out<'a>(
-        &'a self,
-        mut state: MutexGuard<'a, State>,
-        effect: Effect,
-    ) -> MutexGuard<'a, State> {
+    /// Nothing here blocks: calls and forks are queued for other threads.
+    fn carry_out(&self, apps: &mut HashMap<ProcessId, App>, effect: Effect) {
         match effect {
             Effect::StartProcess { process, name, package, executable } => {
-                state.apps.insert(process, App::default());
+                apps.insert(process, App::default());
                 let seq = self.start_keys.hash_one(process);
                 let arguments = ProcessStartArgs { nice_name: name, package, seq, executable };
-                self.fork_requests
-                    .send((process, arguments))
-                    .expect("the fork thread outlives the server");
+                self.fork_requests.send((process, arguments)).expect("the fork thread never ends");
             }
-            Effect::KillProcess(process) => match state.apps.get_mut(&process) {
-                Some(app) if app.thread.is_some() => app.process = None,
-                _ => drop(state.apps.remove(&process)),
+            Effect::KillProcess(process) => match apps.get_mut(&process) {
+                Some(app) if app.client.is_some() => app.process = None,
+                // No death notice will come to remove it.
+                _ => drop(apps.remove(&process)),
             },
             Effect::Send(process, message) => {
-                let Some((thread, _)) =
-                    state.apps.get(&process).and_then(|app| app.thread.as_ref())
-                else {
-                    return state;
-                };
-                let thread = thread.clone();
-                drop(state);
-                // A death is left to its notice. After any other loss the app is out of step for good.
-                if let Err(error) = client::send(&thread, message)
-                    && error.kind() != ErrorKind::DeadObject
-                {
-                    self.handle(|core| core.app_not_responding(process, error.to_string()));
+                if let Some(client) = apps.get(&process).and_then(|app| app.client.as_ref()) {
+                    client.send(message);
                 }
-                return self.lock();
             }
         }
-        state
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {

@@ -52,7 +52,10 @@ impl FakeApp {
                 return (Vec::new(), Vec::new());
             }
             Message::Sync(serial) => {
-                return (Vec::new(), vec![Box::new(move |core, me| core.sync_finished(me, serial))]);
+                return (
+                    Vec::new(),
+                    vec![Box::new(move |core, me| core.sync_finished(me, serial))],
+                );
             }
             Message::Exit => {
                 (format!("{}.exit", self.name), Box::new(|core, me| core.app_died(me)))

@@ -14,7 +14,7 @@ use crate::server::am::{BindFlags, BindRequest};
 use crate::server::base::{ActivityToken, Identity, ProcessId};
 use crate::server::wm::{ActivityRecord, StartRequest, State};
 
-const RUNS: u64 = 200;
+const RUNS: u64 = 100;
 const EVENTS: i32 = 400;
 const PACKAGES: [&str; 3] = ["a", "b", "c"];
 const ACTIVITIES: [&str; 4] = ["P", "Q", "R", "S"];

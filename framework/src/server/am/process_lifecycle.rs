@@ -17,8 +17,9 @@ impl ActivityManagerService {
         }
     }
 
+    /// It means nothing once the process has attached.
     pub(crate) fn process_start_failed(&mut self, process: ProcessId, cause: &str) {
-        if let Some(record) = self.cx.processes.get(process) {
+        if let Some(record) = self.cx.processes.get(process).filter(|it| !it.attached) {
             self.errors.add(AppErrorKind::START_FAILED, record, cause.to_owned());
             self.kill(process, Death::NeverStarted);
         }

@@ -5,9 +5,13 @@ use std::hash::{BuildHasher, RandomState};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, Sender};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use binderkit::{Pid, Result, Strong};
+use rustix::event::{PollFd, PollFlags, poll};
+use rustix::io::{Errno, retry_on_intr};
+use rustix::process::{PidfdFlags, pidfd_open};
 
 use super::client::Client;
 use crate::bindings::IApplicationThread;
@@ -118,7 +122,11 @@ impl SystemServer {
     }
 
     /// Forks on a thread of its own, so that a stuck zygote holds up nothing but other forks.
-    pub(super) fn serve_forks(&self, mut zygote: ZygoteProcess, requests: Receiver<ForkRequest>) {
+    pub(super) fn serve_forks(
+        self: Arc<Self>,
+        mut zygote: ZygoteProcess,
+        requests: Receiver<ForkRequest>,
+    ) {
         for (process, arguments) in requests {
             let span =
                 self.recorder.method("ZygoteProcess.start").with("process", &arguments.nice_name);
@@ -130,6 +138,9 @@ impl SystemServer {
                     let pid = Pid(child.pid());
                     (app.process, app.pid) = (Some(child), Some(pid));
                     self.handle_in(state, |core| core.process_started(process, pid));
+                    if arguments.executable.is_some() {
+                        self.watch_for_early_exit(process, pid);
+                    }
                 }
                 (Ok(_no_longer_wanted), None) => {}
                 (Err(error), _) => {
@@ -139,6 +150,19 @@ impl SystemServer {
                 }
             }
         }
+    }
+
+    /// A program that is no app at all just exits, and there is no Binder object to report that.
+    /// Where the exit cannot be watched for, the attach timeout is left to notice.
+    fn watch_for_early_exit(self: &Arc<Self>, process: ProcessId, pid: Pid) {
+        let server = Arc::clone(self);
+        let _ = thread::Builder::new().name("procExit".into()).spawn(move || {
+            if wait_for_exit(pid).is_ok() {
+                server.handle(|core| {
+                    core.process_start_failed(process, "it exited without attaching")
+                });
+            }
+        });
     }
 
     pub(super) fn serve_timers(&self) -> ! {
@@ -205,5 +229,16 @@ impl SystemServer {
 
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn wait_for_exit(pid: Pid) -> Result<(), Errno> {
+    let pid = rustix::process::Pid::from_raw(pid.0.cast_signed()).ok_or(Errno::INVAL)?;
+    match pidfd_open(pid, PidfdFlags::empty()) {
+        Err(Errno::SRCH) => Ok(()),
+        opened => {
+            let process = opened?;
+            retry_on_intr(|| poll(&mut [PollFd::new(&process, PollFlags::IN)], None)).map(drop)
+        }
     }
 }

@@ -30,6 +30,18 @@ fn a_crash_also_finishes_the_activity_that_shows_below_but_never_home() {
 }
 
 #[test]
+fn a_crash_before_the_launch_finishes_the_activity_that_waits_for_it() {
+    let mut phone = Phone::with_mail(&["Inbox", r#"Preview a:process=":remote""#]);
+    phone.hung.insert("t.mail".into());
+    phone.start("mail/Preview", NONE);
+    phone.crash("mail:remote");
+    assert_eq!(
+        (phone.tasks().as_str(), phone.find_process("mail:remote")),
+        ("Inbox#1 | Home#1", None)
+    );
+}
+
+#[test]
 fn a_second_crash_within_a_minute_removes_all_the_activities() {
     for (between, left) in [(59, "Home#1"), (60, "Inbox#1 | Home#1")] {
         let mut phone = Phone::new();

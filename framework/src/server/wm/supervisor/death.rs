@@ -36,6 +36,10 @@ impl ActivityStackSupervisor {
     ) {
         let casualties = match death {
             Death::Killed => Vec::new(),
+            // It fell in `Application.onCreate`, before the pause had let the launch through.
+            Death::Crashed | Death::CrashedAgain if !process.has_shown_ui => {
+                self.activities_waiting_for(process)
+            }
             Death::Crashed => self.top_crashed_activities(process),
             Death::CrashedAgain | Death::ForceStopped => {
                 process.activities.iter().copied().collect()

@@ -75,6 +75,11 @@ impl<M> Handler<M> {
         self.0.changed.notify_one();
     }
 
+    /// Whether a message of some kind waits for the thread to be idle.
+    pub(crate) fn has_idle_work(&self, of_kind: impl Fn(&M) -> bool) -> bool {
+        self.0.queue().idle_handlers().any(of_kind)
+    }
+
     /// Takes back a message that has not run yet.
     pub(crate) fn remove(&self, id: MessageId) -> Option<M> {
         self.0.queue().remove(id)

@@ -35,6 +35,10 @@ impl<M> MessageQueue<M> {
         self.idle_handlers.push_back(message);
     }
 
+    pub(super) fn idle_handlers(&self) -> impl Iterator<Item = &M> {
+        self.idle_handlers.iter()
+    }
+
     pub(super) fn remove(&mut self, id: MessageId) -> Option<M> {
         self.messages.remove(&id)
     }

@@ -18,6 +18,8 @@ union ActivityAction {
     Recreate recreate;
     /** Does nothing, for the sake of the reply. */
     Inspect inspect;
+    /** Calls bindService with BIND_AUTO_CREATE. */
+    Intent bindService;
 
     parcelable Back {}
 

@@ -1,10 +1,10 @@
 //! The zygote's own side: wait for a request, fork, answer.
 
-use std::env;
 use std::io::{self, Read, Write};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
+use std::{env, mem};
 
 use rustix::io::{FdFlags, fcntl_setfd};
 use rustix::process::Signal;
@@ -16,11 +16,12 @@ use crate::os::process::{self, Fork};
 /// Holds the [`ProcessStartArgs`] of an app that is an executable of its own.
 const START_ARGS: &str = "BINDERKIT_APP";
 
-/// Serves requests until the system server goes, calling `on_fork` with each new pid.
+/// Serves requests until the system server goes. `watch` is called before each fork, and what it
+/// returns is called with the new pid.
 ///
 /// As on Android, this returns only in a new app process, which then runs its app.
-pub(crate) fn run_select_loop(
-    on_fork: impl Fn(&ProcessStartArgs, u32),
+pub(crate) fn run_select_loop<W: FnOnce(u32)>(
+    watch: impl Fn(&ProcessStartArgs) -> W,
 ) -> io::Result<ProcessStartArgs> {
     let socket = process::take_parent_socket()?;
     // The kernel then reaps the apps for us.
@@ -30,17 +31,21 @@ pub(crate) fn run_select_loop(
             process::exit(0)
         };
         let tether = tether.map(Tether).ok_or_else(|| io::Error::other("too many open files"));
+        let watcher = watch(&args);
         let forked = tether.and_then(|tether| match &args.executable {
             Some(executable) => fork_and_exec(executable, &args, tether),
             None => fork_and_specialize(&args, tether),
         });
         let reply: Reply = match forked {
-            Ok(Fork::Child) => return Ok(args),
+            Ok(Fork::Child) => {
+                mem::forget(watcher);
+                return Ok(args);
+            }
             Ok(Fork::Parent { child }) => Ok(child.as_raw_pid().unsigned_abs()),
             Err(error) => Err(error.to_string()),
         };
         if let Ok(pid) = reply {
-            on_fork(&args, pid);
+            watcher(pid);
         }
         if protocol::send(&socket, &protocol::encode(&reply)?, &[]).is_err() {
             process::exit(0);

@@ -1,0 +1,219 @@
+//! A component's way to the system.
+
+use std::any::{Any, type_name};
+use std::cell::RefMut;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::marker::PhantomData;
+use std::rc::Rc;
+
+use binderkit::Runtime;
+
+use super::activity_context::{ActivityScope, NO_REQUEST};
+use super::application::Application;
+use super::connection::{Binding, ServiceDispatcher};
+use super::error::{StartError, StartErrorKind};
+use super::handler::Handler;
+use super::instrumentation::StartActivity;
+use super::loaded_apk::{Identity, LoadedApk};
+use super::message::Owner;
+use super::monitor::Monitors;
+use crate::content::{ComponentName, Configuration, Intent, IntentFlags};
+
+/// The way from an activity, a service or an application of type `T` to the system.
+///
+/// Every callback is handed one. Which methods it has depends on the traits that `T` implements.
+pub struct Context<T> {
+    pub(super) base: ContextImpl,
+    component: PhantomData<fn() -> T>,
+}
+
+/// For every component.
+impl<T: 'static> Context<T> {
+    /// The app's package.
+    pub fn package_name(&self) -> &str {
+        &self.base.apk.info.package_name
+    }
+
+    /// The name of this process.
+    pub fn process_name(&self) -> &str {
+        &self.base.apk.process_name
+    }
+
+    /// An explicit intent for one of this app's classes, named as in the manifest: `".Compose"`.
+    pub fn intent_for(&self, class: &str) -> Intent {
+        Intent::explicit(super::classes::component(self.package_name(), class))
+    }
+
+    /// The configuration that the component was last told of.
+    pub fn configuration(&self) -> Configuration {
+        match &self.base.scope {
+            Scope::Activity(activity) => activity.configuration,
+            _ => self.base.apk.configuration.get(),
+        }
+    }
+
+    /// The process's [`Application`], which is where components keep what they share.
+    ///
+    /// # Panics
+    /// If its type is not `A`, or if it is in use, as it is during its own callbacks.
+    #[track_caller]
+    pub fn application<A: Application>(&self) -> RefMut<'_, A> {
+        let application = self.base.apk.application.try_borrow_mut();
+        let application = application.expect("the application is already in use");
+        match RefMut::filter_map(application, |it| it.as_mut()?.this().downcast_mut()) {
+            Ok(application) => application,
+            Err(_) => panic!("{} is not this app's application", type_name::<A>()),
+        }
+    }
+
+    /// Runs work on this component later, or from another thread.
+    pub fn handler(&self) -> Handler<T> {
+        Handler::new(&self.base)
+    }
+
+    /// The process's Binder runtime.
+    pub fn runtime(&self) -> &Runtime {
+        &self.base.apk.runtime
+    }
+
+    /// The monitors that watch this process's starts and activities.
+    pub fn monitors(&self) -> &Monitors {
+        &self.base.apk.monitors
+    }
+
+    /// Starts an activity. From a service or an application the intent needs `NEW_TASK`.
+    pub fn start_activity(&self, intent: &Intent) -> Result<(), StartError> {
+        self.base.start_activity(intent, NO_REQUEST, None)
+    }
+
+    /// Starts an activity as `user`. For any user but its own the app needs `INTERACT_ACROSS_USERS`.
+    pub fn start_activity_as_user(&self, intent: &Intent, user: i32) -> Result<(), StartError> {
+        self.base.start_activity(intent, NO_REQUEST, Some(user))
+    }
+
+    /// Starts a service, or hands one more command to a running one, and returns its name.
+    pub fn start_service(&self, intent: &Intent) -> Result<ComponentName, StartError> {
+        self.base.start_service(intent, false)
+    }
+
+    /// Starts a service, also from the background. It must call
+    /// [`start_foreground`](Self::start_foreground) within ten seconds.
+    pub fn start_foreground_service(&self, intent: &Intent) -> Result<ComponentName, StartError> {
+        self.base.start_service(intent, true)
+    }
+
+    /// Stops a service however often it was started. False if it was not running.
+    pub fn stop_service(&self, intent: &Intent) -> Result<bool, StartError> {
+        Ok(self.base.apk.activity_manager.stop_service(intent)?)
+    }
+}
+
+impl<T> fmt::Debug for Context<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Context").field(&self.base.identity.instance).finish()
+    }
+}
+
+/// A [`Context`] without its type.
+pub(super) struct ContextImpl {
+    pub(super) apk: Rc<LoadedApk>,
+    pub(super) identity: Rc<Identity>,
+    /// Tells this instance from others that had or will have its token.
+    pub(super) serial: u64,
+    pub(super) scope: Scope,
+    pub(super) bindings: BTreeMap<Binding, ServiceDispatcher>,
+}
+
+/// What a context holds for its kind of component.
+pub(super) enum Scope {
+    Application,
+    Activity(Box<ActivityScope>),
+    Service { token: i64 },
+}
+
+impl ContextImpl {
+    pub(super) fn new(apk: &Rc<LoadedApk>, identity: &Rc<Identity>, scope: Scope) -> Self {
+        let (apk, identity) = (apk.clone(), identity.clone());
+        Self { serial: apk.next_serial(), apk, identity, scope, bindings: BTreeMap::new() }
+    }
+
+    pub(super) fn owner(&self) -> Owner {
+        match &self.scope {
+            Scope::Application => Owner::Application,
+            Scope::Activity(activity) => Owner::Activity(activity.token),
+            Scope::Service { token } => Owner::Service(*token),
+        }
+    }
+
+    pub(super) fn activity(&self) -> &ActivityScope {
+        match &self.scope {
+            Scope::Activity(activity) => activity,
+            _ => panic!("{} is not running as an activity", self.identity.component),
+        }
+    }
+
+    pub(super) fn activity_mut(&mut self) -> &mut ActivityScope {
+        match &mut self.scope {
+            Scope::Activity(activity) => activity,
+            _ => panic!("{} is not running as an activity", self.identity.component),
+        }
+    }
+
+    pub(super) fn start_activity(
+        &self,
+        intent: &Intent,
+        request_code: i32,
+        user: Option<i32>,
+    ) -> Result<(), StartError> {
+        let (apk, caller) = (&*self.apk, self.owner());
+        // Android forgot this check in API levels 24 to 27, and apps that target them rely on that.
+        let needs_task = !matches!(caller, Owner::Activity(_))
+            && !(24..28).contains(&apk.info.target_sdk_version);
+        if needs_task && !intent.flags.contains(IntentFlags::NEW_TASK) {
+            let message = "a start from outside an activity needs the flag NEW_TASK";
+            return Err(StartError::new(StartErrorKind::AndroidRuntime, message));
+        }
+        let _span = apk.recorder.method("Instrumentation.execStartActivity").with("intent", intent);
+        let start = StartActivity { apk, caller, intent: intent.clone(), request_code, user };
+        apk.instrumentation.exec_start_activity(start)
+    }
+
+    fn start_service(
+        &self,
+        intent: &Intent,
+        foreground: bool,
+    ) -> Result<ComponentName, StartError> {
+        let package = &self.apk.info.package_name;
+        let started = self.apk.activity_manager.start_service(intent, foreground, package)?;
+        started.ok_or_else(|| StartError::service_not_found(intent))
+    }
+}
+
+/// An instance of one of an app's types, with its context.
+pub(super) struct Component<T> {
+    pub(super) this: T,
+    pub(super) cx: Context<T>,
+}
+
+impl<T> Component<T> {
+    pub(super) fn new(this: T, base: ContextImpl) -> Self {
+        Self { this, cx: Context { base, component: PhantomData } }
+    }
+}
+
+/// A [`Component`] of any type.
+pub(super) trait AnyComponent: Any {
+    fn this(&mut self) -> &mut dyn Any;
+    fn base(&mut self) -> &mut ContextImpl;
+}
+
+impl<T: 'static> AnyComponent for Component<T> {
+    fn this(&mut self) -> &mut dyn Any {
+        &mut self.this
+    }
+
+    fn base(&mut self) -> &mut ContextImpl {
+        &mut self.cx.base
+    }
+}

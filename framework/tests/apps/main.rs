@@ -1,0 +1,11 @@
+//! Apps on a private system, in real processes.
+
+mod crashes;
+mod instrumentation;
+mod launch;
+mod lifecycle;
+mod main_thread;
+mod services;
+mod shutdown;
+mod support;
+mod timeouts;

@@ -1,6 +1,6 @@
 //! What processes write into the ring, and how that is put together as a [`Trace`].
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -69,30 +69,65 @@ fn start_at_zero(times: Vec<&mut Duration>) {
 }
 
 /// Joins each call to its serving, and each fork to its child. Nothing on the wire names a
-/// transaction, so calls of one method between two processes are paired in order.
+/// transaction, so calls of one method between two processes are paired in order. The driver keeps
+/// some pids to itself, and an end whose peer is unknown fits any process.
 fn link(events: &mut [Event]) {
-    let mut calls: HashMap<_, VecDeque<usize>> = HashMap::new();
+    let peer = |event: &Event| event.detail(PEER).and_then(|pid| pid.parse::<u32>().ok());
+    let fits = |one: &Event, other: &Event| peer(one).is_none_or(|pid| pid == other.thread.pid);
+    let mut unserved: HashMap<&str, Vec<usize>> = HashMap::new();
     let mut forks = HashMap::new();
     let mut links = Vec::new();
     for (index, event) in events.iter().enumerate() {
-        let pid = event.thread.pid;
-        links.extend(forks.remove(&pid).map(|fork| (fork, index)));
-        let Some(peer) = event.detail(PEER).and_then(|peer| peer.parse::<u32>().ok()) else {
-            continue;
-        };
+        links.extend(forks.remove(&event.thread.pid).map(|fork| (fork, index)));
         match event.kind {
-            Kind::Call | Kind::OnewayCall => {
-                calls.entry((pid, peer, &event.name)).or_default().push_back(index)
-            }
+            Kind::Call | Kind::OnewayCall => unserved.entry(&event.name).or_default().push(index),
             Kind::Serve => {
-                let waiting = calls.get_mut(&(peer, pid, &event.name));
-                links.extend(waiting.and_then(VecDeque::pop_front).map(|call| (call, index)));
+                let calls = unserved.entry(&event.name).or_default();
+                // A two-way call that has already returned was not waiting for this.
+                calls.retain(|&call| events[call].kind == Kind::OnewayCall || !events[call].ended_before(event.time));
+                let found = calls.iter().position(|&call| fits(&events[call], event) && fits(event, &events[call]));
+                links.extend(found.map(|position| (calls.remove(position), index)));
             }
-            Kind::Fork => drop(forks.insert(peer, index)),
+            Kind::Fork => forks.extend(peer(event).map(|child| (child, index))),
             Kind::Message | Kind::Method | Kind::Callback => {}
         }
     }
     for (cause, effect) in links {
         events[cause].effect = Some(effect);
+    }
+}
+
+impl Event {
+    fn ended_before(&self, time: Duration) -> bool {
+        self.duration.is_some_and(|duration| self.time + duration < time)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The effects of events given as kind, pid and peer, each of which lasts until the next but one.
+    fn effects(script: &[(Kind, u32, Option<u32>)]) -> Vec<Option<usize>> {
+        let event = |(index, &(kind, pid, peer)): (u64, &(Kind, u32, Option<u32>))| Event {
+            time: Duration::from_micros(2 * index),
+            duration: Some(Duration::from_micros(3)),
+            thread: Thread { process: String::new(), pid, name: String::new(), tid: pid },
+            kind,
+            name: "I.m".into(),
+            details: peer.map(|peer| (PEER.into(), peer.to_string())).into_iter().collect(),
+            effect: None,
+        };
+        let mut events: Vec<Event> = (0..).zip(script).map(event).collect();
+        link(&mut events);
+        events.iter().map(|event| event.effect).collect()
+    }
+
+    #[test]
+    fn calls_meet_their_own_serving_whichever_comes_first() {
+        use Kind::{Call, OnewayCall, Serve};
+        let crossed = [(OnewayCall, 1, Some(2)), (OnewayCall, 1, Some(3)), (Serve, 3, Some(1)), (Serve, 2, None)];
+        assert_eq!(effects(&crossed), [Some(3), Some(2), None, None]);
+        assert_eq!(effects(&[(Call, 1, None), (Call, 1, None), (Serve, 2, Some(1))]), [None, Some(2), None]);
     }
 }

@@ -1,12 +1,51 @@
 //! Commands that boot or drive a system.
 
+mod am;
+mod app;
+mod demo;
+mod sample;
+mod scenario;
+mod system;
+mod trace;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
 use crate::Outcome;
 
+binderkit_framework::apps! {
+    /// Apps come as manifests, and run as stand-ins or as executables of their own.
+    static NO_APPS = [];
+}
+
 #[derive(clap::Subcommand)]
-pub(crate) enum Command {}
+pub(crate) enum Command {
+    /// Launch an app on a private system, and print the path from the tap to onResume
+    Demo(demo::Args),
+    /// Play a file of steps on a private system, and show each one's callbacks and back stack
+    Scenario(scenario::Args),
+    /// Run a system until it is interrupted
+    System(system::Args),
+    /// Drive a running system
+    #[command(subcommand)]
+    Am(am::Command),
+}
 
 impl Command {
     pub(crate) fn run(self) -> Outcome {
-        match self {}
+        match self {
+            Self::Demo(args) => demo::run(&args),
+            Self::Scenario(args) => scenario::run(&args),
+            Self::System(args) => system::run(&args),
+            Self::Am(command) => command.run(),
+        }
+    }
+}
+
+/// A reader that has seen enough does not cut the run short, or change its exit status.
+fn print(text: impl Display) -> io::Result<()> {
+    match write!(io::stdout(), "{text}") {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written,
     }
 }

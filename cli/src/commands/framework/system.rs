@@ -1,0 +1,48 @@
+//! `binderkit system`
+
+use std::process::ExitCode;
+use std::thread;
+
+use binderkit::Runtime;
+use binderkit_framework::content::Printable;
+use binderkit_framework::testing::{System, Timeouts};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+
+use super::app::{self, AppArg};
+use super::trace::TraceOption;
+use super::{NO_APPS, print};
+use crate::Outcome;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    #[arg(value_name = "APP", help = app::HELP)]
+    apps: Vec<AppArg>,
+    #[command(flatten)]
+    trace: TraceOption,
+}
+
+pub(super) fn run(args: &Args) -> Outcome {
+    let manifests = args.apps.iter().map(AppArg::manifest).collect::<Result<Vec<_>, _>>()?;
+    let level = args.trace.prepare()?;
+    let address = Runtime::new()?.address().to_str().ok_or("BINDERKIT_ADDRESS is not UTF-8")?.to_owned();
+    let mut signals = Signals::new([SIGHUP, SIGINT, SIGTERM])?;
+    let system = System::builder(&NO_APPS).address(&address).timeouts(Timeouts::default()).trace(level).boot()?;
+    for (app, manifest) in args.apps.iter().zip(&manifests) {
+        match app.executable() {
+            Some(executable) => system.install_executable(manifest, executable)?,
+            None => system.install(manifest)?,
+        }
+    }
+    let recorder = system.recorder().starting_now();
+    let (watcher, stop_waiting) = (System::connect(system.runtime().clone())?, signals.handle());
+    thread::spawn(move || {
+        watcher.wait();
+        stop_waiting.close();
+    });
+    print(format_args!("The system is running at {}.\n", Printable(&address)))?;
+    eprintln!("Drive it with `binderkit am`, and stop it with Ctrl-C.");
+    let interrupted = signals.forever().next().is_some();
+    args.trace.save(&recorder)?;
+    if interrupted { Ok(ExitCode::SUCCESS) } else { Err("the system server has died".into()) }
+}

@@ -27,8 +27,11 @@ fn the_demo_prints_the_cold_launch_in_order_and_leaves_nothing() {
     ];
     let mut lines = printed.lines();
     let pids = path.map(|(process, event)| {
-        let line = lines.find(|line| line.split_whitespace().nth(1) == Some(process) && line.contains(event));
-        line.unwrap_or_else(|| panic!("no {event} in its place:\n{printed}")).split_whitespace().nth(2)
+        let line = lines
+            .find(|line| line.split_whitespace().nth(1) == Some(process) && line.contains(event));
+        line.unwrap_or_else(|| panic!("no {event} in its place:\n{printed}"))
+            .split_whitespace()
+            .nth(2)
     });
     assert_eq!(HashSet::from(pids).len(), 4);
     assert_eq!(sandbox.leftovers(), [] as [&str; 0]);
@@ -39,8 +42,16 @@ fn a_manifest_of_ones_own_is_launched_once_its_package_is_known() {
     let sandbox = Sandbox::new();
     assert!(sandbox.ok("demo --manifest mail.xml").contains("Inbox#1.onResume"));
     sandbox.write("gradle.xml", &MAIL.replace(r#" package="com.mail""#, ""));
-    sandbox.fails("demo --manifest gradle.xml", 1, "gradle.xml:1:1: the manifest leaves its package to Gradle");
-    assert!(sandbox.ok("demo --manifest gradle.xml --package org.given").contains("tap org.given/.Inbox"));
+    sandbox.fails(
+        "demo --manifest gradle.xml",
+        1,
+        "gradle.xml:1:1: the manifest leaves its package to Gradle",
+    );
+    assert!(
+        sandbox
+            .ok("demo --manifest gradle.xml --package org.given")
+            .contains("tap org.given/.Inbox")
+    );
 }
 
 #[test]
@@ -49,7 +60,11 @@ fn bad_input_is_refused_before_anything_is_written() {
     sandbox.write("broken.xml", &MAIL.replacen("</activity>", "</activty>", 1));
     sandbox.write("hidden.xml", &MAIL.replace("LAUNCHER", "INFO"));
     sandbox.fails("demo --manifest broken.xml --trace t.html", 1, "broken.xml:8:5: broken XML");
-    sandbox.fails("demo --manifest hidden.xml --trace t.html", 1, "hidden.xml:2:3: com.mail has no launcher activity");
+    sandbox.fails(
+        "demo --manifest hidden.xml --trace t.html",
+        1,
+        "hidden.xml:2:3: com.mail has no launcher activity",
+    );
     sandbox.fails("demo --manifest absent.xml", 1, "absent.xml: cannot read");
     sandbox.fails("demo --trace absent/t.html", 1, "cannot write absent/t.html");
     sandbox.fails("demo --trace t.png", 2, ".html, .json, .mmd");
@@ -64,10 +79,19 @@ fn the_extension_picks_the_form_of_the_trace() {
     }
     let json: Value = serde_json::from_str(&sandbox.read("t.json")).unwrap();
     let count = |phase: &str, category: &str| {
-        json["traceEvents"].as_array().unwrap().iter().filter(|it| it["ph"] == phase && it["cat"] == category).count()
+        json["traceEvents"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|it| it["ph"] == phase && it["cat"] == category)
+            .count()
     };
     assert!(count("s", "binder,oneway") >= 3);
-    assert_eq!(count("f", "binder,oneway"), count("X", "binder,oneway"), "a oneway call has no arrow");
+    assert_eq!(
+        count("f", "binder,oneway"),
+        count("X", "binder,oneway"),
+        "a oneway call has no arrow"
+    );
     assert_eq!(count("f", "fork"), 1);
     assert!(sandbox.read("t.mmd").contains("P1-)P3: IApplicationThread.bindApplication"));
     assert!(sandbox.read("t.html").contains("<ol><li>MainActivity#1</li></ol>"));

@@ -17,7 +17,10 @@ fn dump(sandbox: &Sandbox) -> Value {
 
 fn front_task(sandbox: &Sandbox) -> Vec<String> {
     let activities = dump(sandbox)["tasks"][0]["activities"].as_array().unwrap().clone();
-    activities.iter().map(|it| format!("{} {}", it["name"].as_str().unwrap(), it["state"].as_str().unwrap())).collect()
+    activities
+        .iter()
+        .map(|it| format!("{} {}", it["name"].as_str().unwrap(), it["state"].as_str().unwrap()))
+        .collect()
 }
 
 fn process(sandbox: &Sandbox, name: &str) -> Option<Value> {
@@ -29,7 +32,10 @@ fn am_drives_a_live_system() {
     let sandbox = Sandbox::new();
     let system = boot(&sandbox, "system mail.xml --trace t.txt");
     let cold = sandbox.ok("am start -W -n com.mail/.Inbox");
-    assert!(cold.contains("Status: ok\nLaunchState: COLD\nActivity: com.mail/.Inbox\nTotalTime: "), "{cold}");
+    assert!(
+        cold.contains("Status: ok\nLaunchState: COLD\nActivity: com.mail/.Inbox\nTotalTime: "),
+        "{cold}"
+    );
     sandbox.ok("am start -a android.intent.action.SEND -t text/plain --es to me --ei n -1 --ez urgent true --user 0");
     assert_eq!(front_task(&sandbox), ["Inbox#1 STOPPED", "Compose#1 RESUMED"]);
     assert_eq!(process(&sandbox, "com.mail").unwrap()["oom_adj"], 0);
@@ -49,15 +55,26 @@ fn am_drives_a_live_system() {
     sandbox.ok("am start-service -n com.mail/.Sync");
     assert_eq!(dump(&sandbox)["services"][0]["process"], "com.mail:sync");
     let readable = sandbox.ok("am dump");
-    assert!(["Inbox#1", "com.mail/.Sync", "oom_adj 0"].iter().all(|it| readable.contains(it)), "{readable}");
+    assert!(
+        ["Inbox#1", "com.mail/.Sync", "oom_adj 0"].iter().all(|it| readable.contains(it)),
+        "{readable}"
+    );
     sandbox.ok("am force-stop com.mail");
-    assert_eq!((process(&sandbox, "com.mail:sync"), &dump(&sandbox)["services"]), (None, &json!([])));
+    assert_eq!(
+        (process(&sandbox, "com.mail:sync"), &dump(&sandbox)["services"]),
+        (None, &json!([]))
+    );
 
     system.signal(Signal::INT);
     assert_eq!(system.wait().code, Some(0));
     assert_eq!(sandbox.leftovers(), [] as [&str; 0]);
     let trace = sandbox.read("t.txt");
-    assert!(["back stack: [Inbox#1, Compose#1]", "Sync.onStartCommand"].iter().all(|it| trace.contains(it)), "{trace}");
+    assert!(
+        ["back stack: [Inbox#1, Compose#1]", "Sync.onStartCommand"]
+            .iter()
+            .all(|it| trace.contains(it)),
+        "{trace}"
+    );
 }
 
 #[test]
@@ -93,11 +110,17 @@ fn the_command_fails_and_keeps_its_trace_when_the_server_dies() {
     let sandbox = Sandbox::new();
     let system = boot(&sandbox, "system mail.xml --trace t.json");
     sandbox.ok("am start -n com.mail/.Inbox");
-    let is_server = |it: &std::path::PathBuf| std::fs::read(it.join("comm")).is_ok_and(|name| name == b"system_server\n");
+    let is_server = |it: &std::path::PathBuf| {
+        std::fs::read(it.join("comm")).is_ok_and(|name| name == b"system_server\n")
+    };
     let server = sandbox.leftovers().into_iter().find(is_server).unwrap();
-    let pid = server.file_name().unwrap().to_str().unwrap().parse().ok().and_then(Pid::from_raw).unwrap();
+    let pid =
+        server.file_name().unwrap().to_str().unwrap().parse().ok().and_then(Pid::from_raw).unwrap();
     kill_process(pid, Signal::KILL).unwrap();
     let ended = system.wait();
-    assert!(ended.code == Some(1) && ended.stderr.contains("the system server has died"), "{ended:?}");
+    assert!(
+        ended.code == Some(1) && ended.stderr.contains("the system server has died"),
+        "{ended:?}"
+    );
     assert!(sandbox.read("t.json").contains("Inbox#1.onResume"));
 }

@@ -80,8 +80,11 @@ impl Sandbox {
             .stderr(stderr.reopen().unwrap())
             .spawn()
             .unwrap();
-        let (stdout, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
-        thread::spawn(move || stdout.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+        let (stdout, (sender, lines)) =
+            (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
+        thread::spawn(move || {
+            stdout.lines().map_while(Result::ok).try_for_each(|line| sender.send(line))
+        });
         Running { child, lines, stderr }
     }
 
@@ -104,10 +107,12 @@ impl Sandbox {
 
     /// The systems' folders, and the processes that have this sandbox in their environment.
     pub(crate) fn leftovers(&self) -> Vec<PathBuf> {
-        let entries = |folder: PathBuf| folder.read_dir().unwrap().flatten().map(|entry| entry.path());
+        let entries =
+            |folder: PathBuf| folder.read_dir().unwrap().flatten().map(|entry| entry.path());
         let mark = format!("TMPDIR={}\0", self.path("tmp").display());
         let is_ours = |process: &PathBuf| {
-            fs::read(process.join("environ")).is_ok_and(|environment| String::from_utf8_lossy(&environment).contains(&mark))
+            fs::read(process.join("environ"))
+                .is_ok_and(|environment| String::from_utf8_lossy(&environment).contains(&mark))
         };
         entries("/proc".into()).filter(is_ours).chain(entries(self.path("tmp"))).collect()
     }

@@ -12,12 +12,14 @@ const MISSPELT_START: &str = "[[step]]\ndo = 'start'\nactivity = 'com.mail/.Comp
 fn androids_lifecycle_scenarios_hold() {
     let sandbox = Sandbox::new();
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/framework/scenarios");
-    let names = folder.read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let names =
+        folder.read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let names: Vec<String> = names.filter(|name| name.ends_with(".toml")).collect();
     assert!(!names.is_empty());
     std::os::unix::fs::symlink(folder, sandbox.path("scenarios")).unwrap();
     let runs = names.iter().map(|name| sandbox.run(&format!("scenario scenarios/{name}")));
-    let failures: Vec<String> = runs.filter(|ended| ended.code != Some(0)).map(|ended| ended.stderr).collect();
+    let failures: Vec<String> =
+        runs.filter(|ended| ended.code != Some(0)).map(|ended| ended.stderr).collect();
     assert!(failures.is_empty(), "{}", failures.concat());
 }
 
@@ -35,7 +37,10 @@ fn json_tells_of_a_refused_start_when_nothing_is_expected() {
     let sandbox = Sandbox::new();
     sandbox.write("s.toml", &format!("{TAP}{MISSPELT_START}"));
     let printed: Value = serde_json::from_str(&sandbox.ok("scenario --json s.toml")).unwrap();
-    assert_eq!(printed["steps"][0]["callbacks"], json!(["Inbox#1.onCreate", "Inbox#1.onStart", "Inbox#1.onResume"]));
+    assert_eq!(
+        printed["steps"][0]["callbacks"],
+        json!(["Inbox#1.onCreate", "Inbox#1.onStart", "Inbox#1.onResume"])
+    );
     let refused = json!({
         "do": "start com.mail/.Compse", "callbacks": [], "tasks": [["Inbox#1"]], "results": [],
         "processes": ["com.mail"], "error": "ActivityNotFound", "failures": [],
@@ -59,10 +64,16 @@ fn each_failed_expectation_is_placed_and_the_trace_is_still_written() {
 #[test]
 fn a_step_that_cannot_be_played_ends_the_run() {
     let sandbox = Sandbox::new();
-    sandbox.write("s.toml", &format!("{TAP}[[step]]\ndo = 'home'\n[[step]]\ndo = 'finish'\n[[step]]\ndo = 'rotate'"));
+    sandbox.write(
+        "s.toml",
+        &format!("{TAP}[[step]]\ndo = 'home'\n[[step]]\ndo = 'finish'\n[[step]]\ndo = 'rotate'"),
+    );
     let ended = sandbox.run("scenario s.toml");
     assert_eq!(ended.code, Some(1));
-    assert!(ended.stderr.contains("s.toml:8:6: cannot finish: the home screen is in front"), "{ended:?}");
+    assert!(
+        ended.stderr.contains("s.toml:8:6: cannot finish: the home screen is in front"),
+        "{ended:?}"
+    );
     assert!(ended.stdout.contains("2. home") && !ended.stdout.contains("rotate"));
 }
 

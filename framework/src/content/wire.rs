@@ -5,10 +5,12 @@ use std::sync::Arc;
 use binderkit::{Error, ErrorKind, Parcel, Parcelable, Reader, Result};
 
 use super::{
-    ActivityFlags, ActivityInfo, ApplicationInfo, ConfigChanges, Configuration, DocumentLaunchMode, Intent, IntentFlags,
-    LaunchMode, Orientation, PersistableMode, Uid, Uri,
+    ActivityFlags, ActivityInfo, ApplicationInfo, ConfigChanges, Configuration, DocumentLaunchMode,
+    Intent, IntentFlags, LaunchMode, Orientation, PersistableMode, Uid, Uri,
 };
-use crate::bindings::{ActivityInfoFields, ApplicationInfoFields, ConfigurationFields, IntentFields};
+use crate::bindings::{
+    ActivityInfoFields, ApplicationInfoFields, ConfigurationFields, IntentFields,
+};
 
 /// The values of an enum, each at the index that stands for it on the wire.
 struct Codes<T: 'static>(&'static [T]);
@@ -16,8 +18,12 @@ struct Codes<T: 'static>(&'static [T]);
 const ORIENTATIONS: Codes<Orientation> = Codes(&[Orientation::Portrait, Orientation::Landscape]);
 const FIXED_ORIENTATIONS: Codes<Option<Orientation>> =
     Codes(&[None, Some(Orientation::Portrait), Some(Orientation::Landscape)]);
-const LAUNCH_MODES: Codes<LaunchMode> =
-    Codes(&[LaunchMode::Standard, LaunchMode::SingleTop, LaunchMode::SingleTask, LaunchMode::SingleInstance]);
+const LAUNCH_MODES: Codes<LaunchMode> = Codes(&[
+    LaunchMode::Standard,
+    LaunchMode::SingleTop,
+    LaunchMode::SingleTask,
+    LaunchMode::SingleInstance,
+]);
 const DOCUMENT_LAUNCH_MODES: Codes<DocumentLaunchMode> = Codes(&[
     DocumentLaunchMode::None,
     DocumentLaunchMode::IntoExisting,
@@ -34,7 +40,12 @@ impl<T: Copy + PartialEq> Codes<T> {
 
     fn value(&self, code: i32) -> Result<T> {
         let value = usize::try_from(code).ok().and_then(|index| self.0.get(index).copied());
-        value.ok_or_else(|| Error::new(ErrorKind::BadParcelable, format!("{code} is no {}", std::any::type_name::<T>())))
+        value.ok_or_else(|| {
+            Error::new(
+                ErrorKind::BadParcelable,
+                format!("{code} is no {}", std::any::type_name::<T>()),
+            )
+        })
     }
 }
 
@@ -42,7 +53,8 @@ impl Parcelable for Intent {
     const NAME: &str = "framework.content.Intent";
 
     fn write_to(&self, parcel: &mut Parcel) -> Result<()> {
-        let Self { action, categories, data, mime_type, package, component, flags, extras } = self.clone();
+        let Self { action, categories, data, mime_type, package, component, flags, extras } =
+            self.clone();
         let fields = IntentFields {
             action,
             categories: categories.into_iter().collect(),
@@ -183,8 +195,11 @@ mod tests {
 
     #[test]
     fn every_field_survives_the_wire() {
-        let intent = Intent::launcher(ComponentName::new("a.b", "a.b.C")).with_data("s:é").with_type("a/b");
-        survives(&intent.with_package("a.b").with_flags(IntentFlags::from_bits_retain(0x8000_0001)));
+        let intent =
+            Intent::launcher(ComponentName::new("a.b", "a.b.C")).with_data("s:é").with_type("a/b");
+        survives(
+            &intent.with_package("a.b").with_flags(IntentFlags::from_bits_retain(0x8000_0001)),
+        );
         survives(&Intent::new());
         survives(&Configuration::default().rotated());
         let app = manifest(

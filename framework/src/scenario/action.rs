@@ -8,7 +8,10 @@ use crate::content::{ComponentName, Intent, IntentFlags, Manifest, Uri, spelling
 /// Each action, with the keys that go with it.
 const ACTIONS: [(&str, &[&str]); 9] = [
     ("tap", &["activity"]),
-    ("start", &["activity", "action", "categories", "data", "type", "package", "flags", "request_code"]),
+    (
+        "start",
+        &["activity", "action", "categories", "data", "type", "package", "flags", "request_code"],
+    ),
     ("finish", &["result_code"]),
     ("finish_affinity", &[]),
     ("back", &[]),
@@ -40,9 +43,11 @@ impl Action {
     pub(super) fn parse(step: Table, manifests: &[Manifest]) -> Result<Self> {
         let name = step.required("do")?.one_of("action", &ACTIONS.map(|(name, _)| name))?;
         for (key, value) in step.entries() {
-            let takers: Vec<&str> = ACTIONS.iter().filter(|(_, keys)| keys.contains(&key)).map(|it| it.0).collect();
+            let takers: Vec<&str> =
+                ACTIONS.iter().filter(|(_, keys)| keys.contains(&key)).map(|it| it.0).collect();
             if !takers.is_empty() && !takers.contains(&name) {
-                return Err(value.error(format!("{key:?} goes with {}, not with {name}", takers.join(" or "))));
+                return Err(value
+                    .error(format!("{key:?} goes with {}, not with {name}", takers.join(" or "))));
             }
         }
         let package = || {
@@ -76,10 +81,16 @@ impl Action {
 }
 
 /// Unless the activity is declared, says so and offers the nearest that is.
-pub(super) fn unknown_activity(component: &ComponentName, manifests: &[Manifest]) -> Option<String> {
-    let is_declared = manifests.iter().flat_map(Manifest::activities).any(|it| it.component == *component);
+pub(super) fn unknown_activity(
+    component: &ComponentName,
+    manifests: &[Manifest],
+) -> Option<String> {
+    let is_declared =
+        manifests.iter().flat_map(Manifest::activities).any(|it| it.component == *component);
     let name = component.to_string();
-    (!is_declared).then(|| format!("unknown activity {name:?}{}", spelling::hint(&name, activity_names(manifests))))
+    (!is_declared).then(|| {
+        format!("unknown activity {name:?}{}", spelling::hint(&name, activity_names(manifests)))
+    })
 }
 
 fn activity_names(manifests: &[Manifest]) -> impl Iterator<Item = String> {
@@ -99,16 +110,24 @@ fn tapped(step: Table, manifests: &[Manifest]) -> Result<ComponentName> {
 fn component(value: Value, manifests: &[Manifest]) -> Result<ComponentName> {
     let text = value.string()?;
     text.parse().map_err(|_| {
-        value.error(format!("{text:?} is not of the form \"package/.Class\"{}", spelling::hint(text, activity_names(manifests))))
+        value.error(format!(
+            "{text:?} is not of the form \"package/.Class\"{}",
+            spelling::hint(text, activity_names(manifests))
+        ))
     })
 }
 
 fn intent(step: Table, manifests: &[Manifest]) -> Result<Intent> {
-    let flag = |value: Value| IntentFlags::named(value.string()?).map_err(|cause| value.error(cause));
+    let flag =
+        |value: Value| IntentFlags::named(value.string()?).map_err(|cause| value.error(cause));
     Ok(Intent {
         component: step.optional("activity", |it| component(it, manifests))?,
         action: step.optional("action", Value::owned_string)?,
-        categories: step.optional("categories", |it| it.list(Value::owned_string))?.into_iter().flatten().collect(),
+        categories: step
+            .optional("categories", |it| it.list(Value::owned_string))?
+            .into_iter()
+            .flatten()
+            .collect(),
         data: step.optional("data", Value::string)?.map(Uri::from),
         mime_type: step.optional("type", Value::owned_string)?,
         package: step.optional("package", Value::owned_string)?,

@@ -41,7 +41,10 @@ impl Expectation {
         Ok(match key {
             "calls" => {
                 let callback = |it: Value| it.one_of("callback", &TRACKED).map(str::to_owned);
-                let calls = value.table()?.entries().map(|(instance, list)| Ok((instance.to_owned(), list.list(callback)?)));
+                let calls = value
+                    .table()?
+                    .entries()
+                    .map(|(instance, list)| Ok((instance.to_owned(), list.list(callback)?)));
                 Self::Calls(calls.collect::<Result<_>>()?)
             }
             "before" => Self::Before(value.list(pair)?),
@@ -57,7 +60,8 @@ impl Expectation {
         let differs = |what: &str, expected: String, actual: String| {
             (expected != actual).then(|| format!("{what}: expected {expected}, got {actual}"))
         };
-        let compare = |what, expected, actual| differs(what, expected, actual).into_iter().collect();
+        let compare =
+            |what, expected, actual| differs(what, expected, actual).into_iter().collect();
         match self {
             Self::Calls(expected) => {
                 let mut actual: BTreeMap<String, Vec<String>> = BTreeMap::new();
@@ -65,11 +69,16 @@ impl Expectation {
                     actual.entry(instance.to_owned()).or_default().push(callback.to_owned());
                 }
                 let instances: BTreeSet<&String> = expected.keys().chain(actual.keys()).collect();
-                let of = |calls: &BTreeMap<_, Vec<String>>, instance| json(calls.get(instance).unwrap_or(&Vec::new()));
-                let fault = |it| differs(&format!("calls of {it}"), of(expected, it), of(&actual, it));
+                let of = |calls: &BTreeMap<_, Vec<String>>, instance| {
+                    json(calls.get(instance).unwrap_or(&Vec::new()))
+                };
+                let fault =
+                    |it| differs(&format!("calls of {it}"), of(expected, it), of(&actual, it));
                 instances.into_iter().filter_map(fault).collect()
             }
-            Self::Before(pairs) => pairs.iter().filter_map(|pair| order_fault(pair, &seen.callbacks)).collect(),
+            Self::Before(pairs) => {
+                pairs.iter().filter_map(|pair| order_fault(pair, &seen.callbacks)).collect()
+            }
             Self::Tasks(expected) => compare("tasks", json(expected), json(&seen.tasks)),
             Self::Results(expected) => compare("results", json(expected), json(&seen.results)),
             Self::Processes(expected) => {
@@ -93,7 +102,9 @@ fn json(value: &impl serde::Serialize) -> String {
 fn order_fault([first, second]: &[String; 2], callbacks: &[String]) -> Option<String> {
     let position = |wanted| callbacks.iter().position(|callback| callback == wanted);
     match (position(first), position(second)) {
-        (Some(earlier), Some(later)) => (earlier >= later).then(|| format!("before: {first} did not precede {second}")),
+        (Some(earlier), Some(later)) => {
+            (earlier >= later).then(|| format!("before: {first} did not precede {second}"))
+        }
         (None, _) => Some(format!("before: there was no {first}")),
         (_, None) => Some(format!("before: there was no {second}")),
     }
@@ -101,7 +112,9 @@ fn order_fault([first, second]: &[String; 2], callbacks: &[String]) -> Option<St
 
 fn pair(value: Value) -> Result<[String; 2]> {
     let pair = value.list(Value::owned_string)?.try_into();
-    pair.map_err(|_| value.error(r#"expected a pair, such as ["Inbox#1.onPause", "Compose#1.onCreate"]"#))
+    pair.map_err(|_| {
+        value.error(r#"expected a pair, such as ["Inbox#1.onPause", "Compose#1.onCreate"]"#)
+    })
 }
 
 fn activity_result(value: Value) -> Result<ActivityResult> {

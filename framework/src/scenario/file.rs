@@ -10,7 +10,8 @@ use crate::content::Manifest;
 
 pub(super) fn parse(text: &str, file: Option<&Path>) -> Result<Scenario> {
     let document = value::parse(text)?;
-    let root = Value::new(text, &document).table()?.only(&["about", "basis", "manifests", "step"])?;
+    let root =
+        Value::new(text, &document).table()?.only(&["about", "basis", "manifests", "step"])?;
     root.optional("basis", Value::string)?;
     let folder = file.and_then(Path::parent).unwrap_or(Path::new(""));
     let mut manifests: Vec<Manifest> = Vec::new();
@@ -38,7 +39,10 @@ pub(super) fn parse(text: &str, file: Option<&Path>) -> Result<Scenario> {
 /// Its text or its path, alone or in a table that also gives the package.
 fn manifest(value: Value, folder: &Path) -> Result<Manifest> {
     let (source, package) = match value.table() {
-        Ok(table) => (table.only(&["manifest", "package"])?.required("manifest")?, table.optional("package", Value::string)?),
+        Ok(table) => (
+            table.only(&["manifest", "package"])?.required("manifest")?,
+            table.optional("package", Value::string)?,
+        ),
         Err(_) => (value, None),
     };
     let text = source.string()?;
@@ -69,6 +73,8 @@ fn step(value: Value, manifests: &[Manifest]) -> Result<Step> {
     Ok(Step {
         action: Action::parse(table, manifests)?,
         offset: table.required("do")?.offset(),
-        expectations: stated.map(|(key, it)| Ok((it.offset(), Expectation::parse(key, it)?))).collect::<Result<_>>()?,
+        expectations: stated
+            .map(|(key, it)| Ok((it.offset(), Expectation::parse(key, it)?)))
+            .collect::<Result<_>>()?,
     })
 }

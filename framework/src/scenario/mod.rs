@@ -67,7 +67,8 @@ impl Scenario {
     /// Reads a file. Paths in it are relative to its folder.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
         let path = path.as_ref();
-        let scenario = input::decode(&input::read(path)?, None).and_then(|text| file::parse(&text, Some(path)));
+        let scenario = input::decode(&input::read(path)?, None)
+            .and_then(|text| file::parse(&text, Some(path)));
         scenario.map_err(|error| error.in_file(Some(path)))
     }
 
@@ -92,7 +93,9 @@ impl Scenario {
         self.steps.iter().scan(true, move |going, step| {
             let outcome = going.then(|| self.play_step(step, system))?;
             *going = outcome.is_ok();
-            Some(outcome.map_err(|cause| self.error(step.offset, format!("cannot {}: {cause}", step.action))))
+            Some(outcome.map_err(|cause| {
+                self.error(step.offset, format!("cannot {}: {cause}", step.action))
+            }))
         })
     }
 
@@ -104,7 +107,8 @@ impl Scenario {
         };
         let callbacks = system.take_callbacks()?;
         // Only activities are numbered, which sets them apart from an Application or a service.
-        let is_tracked = |it: &&Callback| it.instance().contains('#') && TRACKED.contains(&it.name());
+        let is_tracked =
+            |it: &&Callback| it.instance().contains('#') && TRACKED.contains(&it.name());
         let result = |callback: &Callback| {
             let (request_code, result_code) = callback.result()?;
             Some(ActivityResult { to: callback.instance().to_owned(), request_code, result_code })
@@ -127,7 +131,8 @@ impl Scenario {
     }
 
     fn explain(&self, refusal: &StartError, action: &Action) -> String {
-        let unknown = action.target().and_then(|target| action::unknown_activity(target, &self.manifests));
+        let unknown =
+            action.target().and_then(|target| action::unknown_activity(target, &self.manifests));
         unknown.unwrap_or_else(|| refusal.message().to_owned())
     }
 
@@ -139,12 +144,16 @@ impl Scenario {
 fn perform(action: &Action, system: &System) -> testing::Result {
     match action {
         Action::Tap(activity) => system.tap(activity).map(drop),
-        Action::Start { intent, request_code: None } => resumed_app(system)?.start_activity(intent).map(drop),
+        Action::Start { intent, request_code: None } => {
+            resumed_app(system)?.start_activity(intent).map(drop)
+        }
         Action::Start { intent, request_code: Some(code) } => {
             resumed_app(system)?.start_activity_for_result(intent, *code).map(drop)
         }
         Action::Finish { result_code: None } => resumed_app(system)?.finish(),
-        Action::Finish { result_code: Some(code) } => resumed_app(system)?.finish_with(app::ActivityResult::new(*code)),
+        Action::Finish { result_code: Some(code) } => {
+            resumed_app(system)?.finish_with(app::ActivityResult::new(*code))
+        }
         Action::FinishAffinity => resumed_app(system)?.finish_affinity(),
         Action::Back => system.back(),
         Action::Home => system.home(),
@@ -157,7 +166,9 @@ fn perform(action: &Action, system: &System) -> testing::Result {
 fn resumed_app(system: &System) -> testing::Result<ActivityHandle<'_>> {
     let resumed = system.resumed()?;
     if resumed.component().package() == launcher::PACKAGE {
-        return Err(testing::Error::Invalid("the home screen is in front, so tap an app first".into()));
+        return Err(testing::Error::Invalid(
+            "the home screen is in front, so tap an app first".into(),
+        ));
     }
     Ok(resumed)
 }

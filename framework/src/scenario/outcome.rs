@@ -42,7 +42,10 @@ pub struct ActivityResult {
     pub result_code: i32,
 }
 
-fn as_messages<S: serde::Serializer>(failures: &[InputError], serializer: S) -> Result<S::Ok, S::Error> {
+fn as_messages<S: serde::Serializer>(
+    failures: &[InputError],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(failures.iter().map(InputError::to_string))
 }
 
@@ -61,21 +64,34 @@ impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let calls: Vec<_> = self.calls().collect();
         let runs = calls.chunk_by(|a, b| a.0 == b.0);
-        let callbacks = runs.map(|run| format!("{}: {}", run[0].0, Vec::from_iter(run.iter().map(|it| it.1)).join(", ")));
-        let results =
-            self.results.iter().map(|it| format!("{} got {} for request {}", it.to, it.result_code, it.request_code));
-        let or_none = |lines: Vec<String>| if lines.is_empty() { vec!["none".to_owned()] } else { lines };
+        let callbacks = runs.map(|run| {
+            format!("{}: {}", run[0].0, Vec::from_iter(run.iter().map(|it| it.1)).join(", "))
+        });
+        let results = self
+            .results
+            .iter()
+            .map(|it| format!("{} got {} for request {}", it.to, it.result_code, it.request_code));
+        let or_none =
+            |lines: Vec<String>| if lines.is_empty() { vec!["none".to_owned()] } else { lines };
         let sections = [
             ("error", Vec::from_iter(self.error_line())),
             ("callbacks", or_none(callbacks.collect())),
             ("results", results.collect()),
-            ("tasks", or_none(self.tasks.iter().map(|task| format!("[{}]", task.join(", "))).collect())),
+            (
+                "tasks",
+                or_none(self.tasks.iter().map(|task| format!("[{}]", task.join(", "))).collect()),
+            ),
             ("processes", vec![or_none(self.processes.clone()).join(", ")]),
         ];
         writeln!(f, "{}", Printable(&self.title))?;
         for (heading, lines) in sections {
             for (index, line) in lines.iter().enumerate() {
-                writeln!(f, "    {:10} {}", if index == 0 { heading } else { "" }, Printable(line))?;
+                writeln!(
+                    f,
+                    "    {:10} {}",
+                    if index == 0 { heading } else { "" },
+                    Printable(line)
+                )?;
             }
         }
         Ok(())

@@ -17,7 +17,10 @@ fn a_misspelling_gets_its_place_and_the_nearest_valid_name() {
     let cases = [
         ("do = 'tpa'", r#"7, column 6: unknown action "tpa"; did you mean "tap"?"#),
         ("do = 'start'\nflag = []", r#"8, column 1: unknown key "flag"; did you mean "flags"?"#),
-        ("do = 'start'\nflags = ['cleartop']", r#"8, column 10: unknown flag "cleartop"; did you mean "CLEAR_TOP"?"#),
+        (
+            "do = 'start'\nflags = ['cleartop']",
+            r#"8, column 10: unknown flag "cleartop"; did you mean "CLEAR_TOP"?"#,
+        ),
         ("do = 'tap'\nactivity = 'com.mail/.Cafe'", r#"did you mean "com.mail/.Café"?"#),
         ("do = 'start'\nactivity = '.Inbox'", r#"did you mean "com.mail/.Inbox"?"#),
         ("do = 'kill'\npackage = 'mail'", r#"did you mean "com.mail"?"#),
@@ -35,7 +38,10 @@ fn a_malformed_step_is_refused_with_its_line() {
     let cases = [
         ("", r#"line 6, column 1: the key "do" is missing"#),
         ("do = 'tap'", r#"the key "activity" is missing"#),
-        ("do = 'back'\nresult_code = 1", r#"line 8, column 15: "result_code" goes with finish, not with back"#),
+        (
+            "do = 'back'\nresult_code = 1",
+            r#"line 8, column 15: "result_code" goes with finish, not with back"#,
+        ),
         ("do = 'finish'\nresult_code = '1'", "expected an integer, found string"),
         ("do = 'finish'\nresult_code = 2147483648", "does not fit"),
         ("do = 'back'\nbefore = [['a']]", "expected a pair"),
@@ -64,9 +70,17 @@ fn manifests_are_found_beside_the_file_and_keep_their_own_faults() {
     };
     let given = "{ manifest = 'app.xml', package = 'com.given' }";
     assert_eq!(read(given).unwrap().manifests[0].package(), "com.given");
-    assert!(read("'app.xml'").unwrap_err().contains("app.xml:2:1: the manifest leaves its package to Gradle"));
+    assert!(
+        read("'app.xml'")
+            .unwrap_err()
+            .contains("app.xml:2:1: the manifest leaves its package to Gradle")
+    );
     assert!(read("'gone.xml'").unwrap_err().contains("play.toml:2:14: "));
-    assert!(read(&format!("{given}, {given}")).unwrap_err().ends_with("a second manifest for com.given"));
+    assert!(
+        read(&format!("{given}, {given}"))
+            .unwrap_err()
+            .ends_with("a second manifest for com.given")
+    );
 }
 
 #[test]
@@ -96,7 +110,8 @@ fn each_kind_of_expectation_can_hold_and_can_fail() {
     ];
     for (expectation, count) in cases {
         let scenario = Scenario::parse(&format!("{APP}do = 'back'\n{expectation}")).unwrap();
-        let faults: Vec<_> = scenario.steps[0].expectations.iter().flat_map(|(_, it)| it.faults(&seen)).collect();
+        let faults: Vec<_> =
+            scenario.steps[0].expectations.iter().flat_map(|(_, it)| it.faults(&seen)).collect();
         assert_eq!(faults.len(), count, "{expectation}: {faults:?}");
     }
 }

@@ -12,7 +12,10 @@ pub(super) type Result<T> = std::result::Result<T, InputError>;
 
 pub(super) fn parse(text: &str) -> Result<Spanned<DeValue<'_>>> {
     let refuse = |error: toml::de::Error| {
-        InputError::at(Place::of(text, error.span().map_or(0, |it| it.start)), format!("broken TOML: {}", error.message()))
+        InputError::at(
+            Place::of(text, error.span().map_or(0, |it| it.start)),
+            format!("broken TOML: {}", error.message()),
+        )
     };
     Ok(Spanned::new(0..0, DeValue::Table(DeTable::parse(text).map_err(refuse)?.into_inner())))
 }
@@ -64,8 +67,10 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn integer(self) -> Result<i32> {
-        let integer = self.value.get_ref().as_integer().ok_or_else(|| self.expected("an integer"))?;
-        i32::from_str_radix(integer.as_str(), integer.radix()).map_err(|_| self.error("the number does not fit in 32 bits"))
+        let integer =
+            self.value.get_ref().as_integer().ok_or_else(|| self.expected("an integer"))?;
+        i32::from_str_radix(integer.as_str(), integer.radix())
+            .map_err(|_| self.error("the number does not fit in 32 bits"))
     }
 
     /// A string that must be one of `known`, which are called `what`.
@@ -83,7 +88,10 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn table(self) -> Result<Table<'a>> {
-        Ok(Table { value: self, table: self.value.get_ref().as_table().ok_or_else(|| self.expected("a table"))? })
+        Ok(Table {
+            value: self,
+            table: self.value.get_ref().as_table().ok_or_else(|| self.expected("a table"))?,
+        })
     }
 }
 
@@ -94,8 +102,11 @@ impl<'a> Table<'a> {
 
     /// Refuses any key but the `known`.
     pub(super) fn only(self, known: &[&str]) -> Result<Self> {
-        let Some(key) = self.table.keys().find(|key| !known.contains(&&**key.get_ref())) else { return Ok(self) };
-        let cause = format!("unknown key {:?}{}", key.get_ref(), spelling::hint(key.get_ref(), known));
+        let Some(key) = self.table.keys().find(|key| !known.contains(&&**key.get_ref())) else {
+            return Ok(self);
+        };
+        let cause =
+            format!("unknown key {:?}{}", key.get_ref(), spelling::hint(key.get_ref(), known));
         Err(InputError::at(Place::of(self.value.text, key.span().start), cause))
     }
 
@@ -107,7 +118,11 @@ impl<'a> Table<'a> {
         self.get(key).ok_or_else(|| self.value.error(format!("the key {key:?} is missing")))
     }
 
-    pub(super) fn optional<T>(self, key: &str, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<Option<T>> {
+    pub(super) fn optional<T>(
+        self,
+        key: &str,
+        read: impl FnOnce(Value<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
         self.get(key).map(read).transpose()
     }
 }

@@ -2,7 +2,9 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::bindings::{ActivityState, AppError, AppErrorKind, ProcessState, ServiceState, SystemState, TaskState};
+use crate::bindings::{
+    ActivityState, AppError, AppErrorKind, ProcessState, ServiceState, SystemState, TaskState,
+};
 use crate::content::{Orientation, Printable};
 
 /// A system's tasks, activities, services and processes at one moment.
@@ -121,26 +123,49 @@ impl fmt::Display for Dump {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Screen: {}", self.orientation)?;
         for task in &self.tasks {
-            let affinity = if task.home { "home" } else { task.affinity.as_deref().unwrap_or("no affinity") };
+            let affinity =
+                if task.home { "home" } else { task.affinity.as_deref().unwrap_or("no affinity") };
             let rows = task.activities.iter().rev().map(|it| {
-                let state = marked(it.state.clone(), [(it.visible, "visible"), (it.finishing, "finishing")]);
+                let state = marked(
+                    it.state.clone(),
+                    [(it.visible, "visible"), (it.finishing, "finishing")],
+                );
                 [it.name.clone(), it.component.clone(), state, pid_text(it.pid)]
             });
             table(f, &format!("Task {} ({affinity}), from the top", task.id), rows)?;
         }
         let services = self.services.iter().map(|it| {
-            let state = marked(format!("{} bound", it.connections), [(it.started, "started"), (it.foreground, "foreground")]);
+            let state = marked(
+                format!("{} bound", it.connections),
+                [(it.started, "started"), (it.foreground, "foreground")],
+            );
             [it.component.clone(), state, pid_text(it.pid)]
         });
         table(f, "Services", services)?;
-        let process = |it: &Process| [it.name.clone(), pid_text(it.pid), format!("uid {}", it.uid), format!("oom_adj {}", it.oom_adj)];
+        let process = |it: &Process| {
+            [
+                it.name.clone(),
+                pid_text(it.pid),
+                format!("uid {}", it.uid),
+                format!("oom_adj {}", it.oom_adj),
+            ]
+        };
         table(f, "Processes, latest used first", self.processes.iter().map(process))?;
-        table(f, "Errors", self.errors.iter().map(|it| [it.process.clone(), it.kind.to_owned(), it.message.clone()]))
+        table(
+            f,
+            "Errors",
+            self.errors
+                .iter()
+                .map(|it| [it.process.clone(), it.kind.to_owned(), it.message.clone()]),
+        )
     }
 }
 
 fn marked(text: String, marks: [(bool, &str); 2]) -> String {
-    marks.iter().filter(|(applies, _)| *applies).fold(text, |text, (_, mark)| format!("{text}, {mark}"))
+    marks
+        .iter()
+        .filter(|(applies, _)| *applies)
+        .fold(text, |text, (_, mark)| format!("{text}, {mark}"))
 }
 
 fn pid_text(pid: Option<i32>) -> String {
@@ -148,15 +173,22 @@ fn pid_text(pid: Option<i32>) -> String {
 }
 
 /// Aligned columns under a heading, or nothing if there are no rows.
-fn table<const N: usize>(f: &mut fmt::Formatter<'_>, heading: &str, rows: impl Iterator<Item = [String; N]>) -> fmt::Result {
+fn table<const N: usize>(
+    f: &mut fmt::Formatter<'_>,
+    heading: &str,
+    rows: impl Iterator<Item = [String; N]>,
+) -> fmt::Result {
     let rows: Vec<_> = rows.map(|row| row.map(|cell| Printable(cell).to_string())).collect();
     if rows.is_empty() {
         return Ok(());
     }
-    let widths: [usize; N] = std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count().min(80)).fold(0, usize::max));
+    let widths: [usize; N] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count().min(80)).fold(0, usize::max)
+    });
     writeln!(f, "\n{}:", Printable(heading))?;
     rows.iter().try_for_each(|row| {
-        let line: String = row.iter().zip(widths).map(|(cell, width)| format!("  {cell:width$}")).collect();
+        let line: String =
+            row.iter().zip(widths).map(|(cell, width)| format!("  {cell:width$}")).collect();
         writeln!(f, "{}", line.trim_end())
     })
 }

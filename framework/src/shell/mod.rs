@@ -60,7 +60,9 @@ impl<'a> Shell<'a> {
         StartError::check_start_activity_result(waited.result, intent)?;
         let not_started = match waited.result {
             StartResult::TASK_TO_FRONT => Some("its current task has been brought to the front"),
-            StartResult::DELIVERED_TO_TOP => Some("intent has been delivered to currently running top-most instance"),
+            StartResult::DELIVERED_TO_TOP => {
+                Some("intent has been delivered to currently running top-most instance")
+            }
             _ => None,
         };
         let state = match waited.launch_state {
@@ -69,27 +71,37 @@ impl<'a> Shell<'a> {
             LaunchState::HOT => "HOT",
             _ => "UNKNOWN",
         };
-        let time = (!waited.timed_out).then(|| Duration::from_nanos(waited.total_time_nanos.unsigned_abs()));
+        let time = (!waited.timed_out)
+            .then(|| Duration::from_nanos(waited.total_time_nanos.unsigned_abs()));
         Ok(Launch { activity: waited.who, not_started, state, time })
     }
 
     /// Starts a service, exported or not.
     pub fn start_service(self, intent: &Intent) -> Result<ComponentName> {
-        self.0.as_step(format_args!("start-service {}", intent.summary()), || self.0.start_service(intent))
+        self.0.as_step(format_args!("start-service {}", intent.summary()), || {
+            self.0.start_service(intent)
+        })
     }
 
     /// Stops a service. It is an error if none is running.
     pub fn stop_service(self, intent: &Intent) -> Result {
-        let stopped = self.0.as_step(format_args!("stop-service {}", intent.summary()), || self.0.stop_service(intent))?;
-        stopped.then_some(()).ok_or_else(|| Error::Invalid(format!("no running service matches {intent}")))
+        let stopped = self.0.as_step(format_args!("stop-service {}", intent.summary()), || {
+            self.0.stop_service(intent)
+        })?;
+        stopped
+            .then_some(())
+            .ok_or_else(|| Error::Invalid(format!("no running service matches {intent}")))
     }
 
     /// Kills the package's processes that the user cannot see, and returns the names of the rest.
     pub fn kill(self, package: &str) -> Result<Vec<String>> {
         let before = self.0.call(|control| control.get_state())?.processes;
-        self.0.as_step(format_args!("kill {package}"), || self.0.step(|control| control.kill(package, false)))?;
+        self.0.as_step(format_args!("kill {package}"), || {
+            self.0.step(|control| control.kill(package, false))
+        })?;
         let after = self.0.call(|control| control.get_state())?.processes.into_iter();
-        let spared = after.filter(|it| it.package_name == package && before.iter().any(|old| old.pid == it.pid));
+        let spared = after
+            .filter(|it| it.package_name == package && before.iter().any(|old| old.pid == it.pid));
         Ok(spared.map(|it| it.name).collect())
     }
 
@@ -121,7 +133,11 @@ impl<'a> Shell<'a> {
 
 impl System {
     /// Does `work` as one step of the trace, which then shows the back stack whether or not it failed.
-    pub(crate) fn as_step<T>(&self, title: impl Display, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub(crate) fn as_step<T>(
+        &self,
+        title: impl Display,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
         let step = self.recorder().begin_step(title);
         let outcome = work();
         if let Ok(state) = self.call(|control| control.get_state()) {

@@ -8,6 +8,6 @@ mod ring;
 mod transactions;
 
 pub use model::{Event, Kind, Step, Thread, Trace};
-pub(crate) use recorder::{Cursor, Span};
+pub(crate) use recorder::Cursor;
 pub use recorder::{Level, Recorder};
 pub use render::Format;

@@ -84,8 +84,12 @@ fn link(events: &mut [Event]) {
             Kind::Serve => {
                 let calls = unserved.entry(&event.name).or_default();
                 // A two-way call that has already returned was not waiting for this.
-                calls.retain(|&call| events[call].kind == Kind::OnewayCall || !events[call].ended_before(event.time));
-                let found = calls.iter().position(|&call| fits(&events[call], event) && fits(event, &events[call]));
+                calls.retain(|&call| {
+                    events[call].kind == Kind::OnewayCall || !events[call].ended_before(event.time)
+                });
+                let found = calls
+                    .iter()
+                    .position(|&call| fits(&events[call], event) && fits(event, &events[call]));
                 links.extend(found.map(|position| (calls.remove(position), index)));
             }
             Kind::Fork => forks.extend(peer(event).map(|child| (child, index))),
@@ -126,8 +130,16 @@ mod tests {
     #[test]
     fn calls_meet_their_own_serving_whichever_comes_first() {
         use Kind::{Call, OnewayCall, Serve};
-        let crossed = [(OnewayCall, 1, Some(2)), (OnewayCall, 1, Some(3)), (Serve, 3, Some(1)), (Serve, 2, None)];
+        let crossed = [
+            (OnewayCall, 1, Some(2)),
+            (OnewayCall, 1, Some(3)),
+            (Serve, 3, Some(1)),
+            (Serve, 2, None),
+        ];
         assert_eq!(effects(&crossed), [Some(3), Some(2), None, None]);
-        assert_eq!(effects(&[(Call, 1, None), (Call, 1, None), (Serve, 2, Some(1))]), [None, Some(2), None]);
+        assert_eq!(
+            effects(&[(Call, 1, None), (Call, 1, None), (Serve, 2, Some(1))]),
+            [None, Some(2), None]
+        );
     }
 }

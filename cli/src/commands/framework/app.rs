@@ -9,7 +9,7 @@ pub(super) const HELP: &str = "MANIFEST[,package=NAME][,exec=PROGRAM]: an Androi
     leaves that to Gradle, and the app's own executable. Without one, stand-ins run for its classes";
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct AppArg {
+pub(crate) struct AppArg {
     manifest: PathBuf,
     package: Option<String>,
     executable: Option<PathBuf>,
@@ -31,11 +31,17 @@ impl FromStr for AppArg {
     /// Only a known key ends a path, so a path may hold commas.
     fn from_str(mut text: &str) -> Result<Self, String> {
         let mut app = Self::default();
-        while let Some(start) = [",package=", ",exec="].into_iter().filter_map(|key| text.rfind(key)).max() {
+        while let Some(start) =
+            [",package=", ",exec="].into_iter().filter_map(|key| text.rfind(key)).max()
+        {
             let (rest, option) = text.split_at(start);
             match option.split_once('=') {
-                Some((",package", name)) if app.package.is_none() => app.package = Some(name.into()),
-                Some((",exec", path)) if app.executable.is_none() => app.executable = Some(path.into()),
+                Some((",package", name)) if app.package.is_none() => {
+                    app.package = Some(name.into())
+                }
+                Some((",exec", path)) if app.executable.is_none() => {
+                    app.executable = Some(path.into())
+                }
                 _ => return Err(format!("{:?} is given twice", &option[1..])),
             }
             text = rest;

@@ -25,9 +25,14 @@ pub(crate) struct Args {
 pub(super) fn run(args: &Args) -> Outcome {
     let manifests = args.apps.iter().map(AppArg::manifest).collect::<Result<Vec<_>, _>>()?;
     let level = args.trace.prepare()?;
-    let address = Runtime::new()?.address().to_str().ok_or("BINDERKIT_ADDRESS is not UTF-8")?.to_owned();
+    let address =
+        Runtime::new()?.address().to_str().ok_or("BINDERKIT_ADDRESS is not UTF-8")?.to_owned();
     let mut signals = Signals::new([SIGHUP, SIGINT, SIGTERM])?;
-    let system = System::builder(&NO_APPS).address(&address).timeouts(Timeouts::default()).trace(level).boot()?;
+    let system = System::builder(&NO_APPS)
+        .address(&address)
+        .timeouts(Timeouts::default())
+        .trace(level)
+        .boot()?;
     for (app, manifest) in args.apps.iter().zip(&manifests) {
         match app.executable() {
             Some(executable) => system.install_executable(manifest, executable)?,

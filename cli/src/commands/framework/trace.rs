@@ -17,7 +17,9 @@ pub(super) struct TraceOption {
 impl TraceOption {
     /// How much to record. It fails now if the file could not be written at the end.
     pub(super) fn prepare(&self) -> io::Result<Level> {
-        self.trace.as_ref().map_or(Ok(Level::Callbacks), |path| Trace::check_destination(path).map(|()| Level::Everything))
+        self.trace.as_ref().map_or(Ok(Level::Callbacks), |path| {
+            Trace::check_destination(path).map(|()| Level::Everything)
+        })
     }
 
     pub(super) fn save(&self, recorder: &Recorder) -> io::Result<()> {

@@ -42,7 +42,9 @@ impl IntentArgs {
     /// Exits as for any wrong usage if an extra's value does not fit its type.
     pub(super) fn build(self) -> Intent {
         let mut intent = Intent::new();
-        intent.extras = self.extras().unwrap_or_else(|cause| clap::Error::raw(ErrorKind::ValueValidation, cause).exit());
+        intent.extras = self
+            .extras()
+            .unwrap_or_else(|cause| clap::Error::raw(ErrorKind::ValueValidation, cause).exit());
         intent.component = self.component;
         intent.action = self.action;
         intent.categories = self.categories.into_iter().collect();
@@ -59,10 +61,18 @@ impl IntentArgs {
             extras.insert(key, text.as_str());
         }
         for [key, text] in self.ei.as_chunks().0 {
-            extras.insert(key, integer(text).ok_or_else(|| format!("--ei {key:?}: {text:?} is not a 32-bit integer\n"))?);
+            extras.insert(
+                key,
+                integer(text)
+                    .ok_or_else(|| format!("--ei {key:?}: {text:?} is not a 32-bit integer\n"))?,
+            );
         }
         for [key, text] in self.ez.as_chunks().0 {
-            extras.insert(key, boolean(text).ok_or_else(|| format!("--ez {key:?}: {text:?} is not true or false\n"))?);
+            extras.insert(
+                key,
+                boolean(text)
+                    .ok_or_else(|| format!("--ez {key:?}: {text:?} is not true or false\n"))?,
+            );
         }
         Ok(extras)
     }
@@ -71,7 +81,9 @@ impl IntentArgs {
 fn flag(text: &str) -> Result<IntentFlags, String> {
     match integer(text) {
         Some(bits) => Ok(IntentFlags::from_bits_retain(bits.cast_unsigned())),
-        None if text.starts_with(|it: char| it.is_ascii_digit()) => Err("not a 32-bit integer".to_owned()),
+        None if text.starts_with(|it: char| it.is_ascii_digit()) => {
+            Err("not a 32-bit integer".to_owned())
+        }
         None => IntentFlags::named(text).map_err(|error| error.to_string()),
     }
 }
@@ -80,7 +92,9 @@ fn flag(text: &str) -> Result<IntentFlags, String> {
 fn integer(text: &str) -> Option<i32> {
     let (sign, digits) = text.strip_prefix('-').map_or((1, text), |digits| (-1, digits));
     match ["0x", "0X", "#"].into_iter().find_map(|prefix| digits.strip_prefix(prefix)) {
-        Some(hexadecimal) => u32::from_str_radix(hexadecimal, 16).ok()?.cast_signed().checked_mul(sign),
+        Some(hexadecimal) => {
+            u32::from_str_radix(hexadecimal, 16).ok()?.cast_signed().checked_mul(sign)
+        }
         None => i32::from_str_radix(text, if digits.starts_with('0') { 8 } else { 10 }).ok(),
     }
 }

@@ -77,7 +77,9 @@ fn user(text: &str) -> Result<User, &'static str> {
 impl Command {
     pub(super) fn run(self) -> Outcome {
         let system = System::connect(Runtime::new()?).map_err(|error| match error {
-            testing::Error::NotRunning(_) => format!("{error}; start one with `binderkit system [APP]...`"),
+            testing::Error::NotRunning(_) => {
+                format!("{error}; start one with `binderkit system [APP]...`")
+            }
             error => error.to_string(),
         })?;
         // An error may quote an app's panic or an intent.
@@ -100,7 +102,9 @@ impl Command {
             Self::ForceStop { package } => shell.force_stop(&package)?,
             Self::Kill { package } => {
                 for process in shell.kill(&package)? {
-                    eprintln!("warning: {process} is not in the background, so it lives; `am force-stop` ends it");
+                    eprintln!(
+                        "warning: {process} is not in the background, so it lives; `am force-stop` ends it"
+                    );
                 }
             }
             Self::Install { app } => {
@@ -112,7 +116,9 @@ impl Command {
             Self::Home => shell.home()?,
             Self::Rotate => shell.rotate()?,
             Self::Dump { json: false } => print(shell.dump()?)?,
-            Self::Dump { json: true } => print(serde_json::to_string_pretty(&shell.dump()?)? + "\n")?,
+            Self::Dump { json: true } => {
+                print(serde_json::to_string_pretty(&shell.dump()?)? + "\n")?
+            }
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -42,7 +42,7 @@ fn json_tells_of_a_refused_start_when_nothing_is_expected() {
         json!(["Inbox#1.onCreate", "Inbox#1.onStart", "Inbox#1.onResume"])
     );
     let refused = json!({
-        "do": "start com.mail/.Compse", "callbacks": [], "tasks": [["Inbox#1"]], "results": [],
+        "title": "start com.mail/.Compse", "callbacks": [], "tasks": [["Inbox#1"]], "results": [],
         "processes": ["com.mail"], "error": "ActivityNotFound", "failures": [],
         "message": r#"unknown activity "com.mail/.Compse"; did you mean "com.mail/.Compose"?"#,
     });

@@ -11,7 +11,6 @@ use crate::content::{InputError, Printable};
 #[non_exhaustive]
 pub struct Outcome {
     /// What was done, such as `tap com.example.mail/.Inbox`.
-    #[serde(rename = "do")]
     pub title: String,
     /// The lifecycle callbacks of all processes in order, such as `Inbox#1.onCreate`.
     pub callbacks: Vec<String>,

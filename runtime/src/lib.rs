@@ -13,6 +13,7 @@ mod object;
 mod parcel;
 mod runtime;
 mod services;
+mod shared_memory;
 mod sync;
 mod transport;
 
@@ -22,4 +23,5 @@ pub use object::*;
 pub use parcel::*;
 pub use runtime::{Runtime, RuntimeBuilder};
 pub use services::{Action, Services, Watch};
+pub use shared_memory::SharedMemory;
 pub use transport::Access;

@@ -17,7 +17,6 @@ use crate::sync::lock;
 const PATIENCE: Duration = Duration::from_secs(10);
 
 pub(super) struct Client {
-    locator: Box<dyn Locator>,
     keeper: Keeper,
     state: Mutex<State>,
 }
@@ -25,7 +24,8 @@ pub(super) struct Client {
 /// Whatever leaves this is dropped outside the lock, since that may run a user's code.
 #[derive(Default)]
 struct State {
-    closed: bool,
+    /// `None` once the runtime has shut down, so that a handle to it holds no descriptor.
+    locator: Option<Arc<dyn Locator>>,
     connection: Option<(Arc<dyn Directory>, DeathLink)>,
     names: BTreeMap<Name, Binder>,
     watches: BTreeMap<WatchId, Watcher>,
@@ -66,7 +66,12 @@ impl fmt::Debug for Watch {
 
 impl Client {
     pub(super) fn new(locator: Box<dyn Locator>) -> Result<Arc<Self>> {
-        Ok(Arc::new(Self { locator, keeper: Keeper::new()?, state: Mutex::default() }))
+        let state = State { locator: Some(locator.into()), ..State::default() };
+        Ok(Arc::new(Self { keeper: Keeper::new()?, state: state.into() }))
+    }
+
+    fn locator(&self) -> Result<Arc<dyn Locator>> {
+        lock(&self.state).locator.clone().ok_or_else(shut_down)
     }
 
     pub(super) fn add(self: &Arc<Self>, name: &Name, service: &Binder) -> Result<()> {
@@ -149,18 +154,18 @@ impl Client {
     }
 
     pub(super) fn host(&self, policy: Policy) -> Result<()> {
-        self.locator.host(policy)?;
+        self.locator()?.host(policy)?;
         self.keeper.nudge();
         Ok(())
     }
 
     pub(super) fn shutdown(&self, stop_transport: impl FnOnce()) {
-        let held =
-            mem::replace(&mut *lock(&self.state), State { closed: true, ..State::default() });
+        let mut held = mem::take(&mut *lock(&self.state));
+        let locator = held.locator.take();
         stop_transport();
         drop(held);
         self.keeper.stop();
-        self.locator.shutdown();
+        locator.inspect(|locator| locator.shutdown());
     }
 }
 
@@ -218,14 +223,10 @@ impl Client {
     }
 
     fn connect(self: &Arc<Self>, role: Role) -> Result<Located> {
-        match &*lock(&self.state) {
-            State { closed: true, .. } => return Err(shut_down()),
-            State { connection: Some((manager, _)), .. } => {
-                return Ok(Located::Manager(manager.clone()));
-            }
-            _ => {}
+        if let Some((manager, _)) = &lock(&self.state).connection {
+            return Ok(Located::Manager(manager.clone()));
         }
-        let manager = match self.locator.locate(role) {
+        let manager = match self.locator()?.locate(role) {
             Ok(Located::Manager(manager)) => manager,
             Err(error) if error.kind() == ErrorKind::DeadObject => return Ok(Located::Soon),
             other => return other,
@@ -240,7 +241,7 @@ impl Client {
             return Ok(Located::Soon);
         };
         let mut state = lock(&self.state);
-        if state.closed {
+        if state.locator.is_none() {
             return Err(shut_down());
         }
         let manager = state.connection.get_or_insert((manager, death)).0.clone();
@@ -266,7 +267,7 @@ impl Client {
     fn restore_later(self: &Arc<Self>) {
         if self.role_to_restore().is_some() {
             let (client, watcher) = (self.clone(), self.clone());
-            self.keeper.start(move || client.restore(), move || watcher.locator.lookout());
+            self.keeper.start(move || client.restore(), move || watcher.locator().ok()?.lookout());
         }
     }
 
@@ -283,7 +284,7 @@ impl Client {
             Ok(Answer::Given(())) => Progress::Done,
             Ok(Answer::Vacant) => Progress::AwaitManager,
             Err(error) if error.kind() == ErrorKind::Unreachable => Progress::AwaitManager,
-            Err(_) if lock(&self.state).closed => Progress::Done,
+            Err(_) if self.locator().is_err() => Progress::Done,
             Ok(Answer::Later(_)) | Err(_) => Progress::Retry,
         }
     }

@@ -5,3 +5,5 @@
 pub mod aidl {
     binderkit::include_aidl!("suites.rs");
 }
+
+pub mod harness;

@@ -1,0 +1,6 @@
+package conformance;
+
+/** An interface that no probe implements. */
+interface IStranger {
+    void greet();
+}

@@ -1,0 +1,152 @@
+//! The other process in a test. It does nothing but what its [`Order`]s say.
+
+use std::fs::{self, File};
+use std::os::unix::fs::FileExt;
+use std::sync::Arc;
+use std::thread;
+
+use binderkit::{Action, Binder, Caller, Pid, Result, Runtime, Services, Strong, Uid, Watch};
+use binderkit_tests::harness::aidl::IProbe;
+use binderkit_tests::harness::{
+    Event, Flavour, Order, Rule, Stage, obey, patience, pattern, report,
+};
+use serde_json::{Value, json};
+
+fn main() {
+    let stage = Stage::new(Flavour::default(), report);
+    let mut peer = Peer { stage, runtime: None, proxies: Vec::new(), watches: Vec::new() };
+    obey(|order| peer.carry_out(order));
+}
+
+struct Peer {
+    stage: Arc<Stage>,
+    runtime: Option<Runtime>,
+    proxies: Vec<Strong<dyn IProbe>>,
+    watches: Vec<Watch>,
+}
+
+impl Peer {
+    fn carry_out(&mut self, order: Order) -> Result<Value> {
+        match order {
+            Order::Sync => {}
+            Order::BecomeUser(uid) => become_user(uid),
+            Order::ServeAs(flavour) => self.stage = Stage::new(flavour, report),
+            Order::Open(address, options) => self.runtime = Some(options.open(address.as_deref())?),
+            Order::Host(None) => self.services().host()?,
+            Order::Host(Some(rule)) => {
+                self.services().host_with_policy(move |caller, action, name| {
+                    allows(&rule, caller, action, name)
+                })?
+            }
+            Order::Add(name) => return self.add(&name),
+            Order::Check(name) => {
+                return Ok(self.services().check::<Strong<dyn IProbe>>(&name)?.visit()?.pid.into());
+            }
+            Order::Wait(name) => return Ok(self.find(&name)?.visit()?.pid.into()),
+            Order::Watch(name) => self.watches.push(self.services().watch(&name, announce)?),
+            Order::Identify(name) => {
+                let visit = self.find(&name)?.visit()?;
+                return Ok(json!([visit.caller_pid, visit.caller_uid]));
+            }
+            Order::Take(name, id) => self.proxies.push(self.find(&name)?.create(id)?),
+            Order::Give(name, id) => {
+                let service = self.find(&name)?;
+                service.keep(&self.stage.probe(id))?;
+                self.proxies.push(service);
+            }
+            Order::Hold(name, id) => {
+                let service = self.find(&name)?;
+                thread::spawn(move || service.hold(id));
+            }
+            Order::Pester(name, size) => {
+                let service = self.find(&name)?;
+                thread::spawn(move || pester(&*service, &pattern(size)));
+            }
+            Order::Scribble(seed) => return Ok(scribble(seed)?.into()),
+            Order::OpenGate => self.stage.open_gate(),
+            Order::Shutdown => self.runtime().shutdown(),
+            Order::DropRuntime => self.runtime = None,
+            Order::DropProxies => (self.proxies, self.watches) = Default::default(),
+        }
+        Ok(Value::Null)
+    }
+
+    fn runtime(&self) -> &Runtime {
+        self.runtime.as_ref().expect("the runtime is open")
+    }
+
+    fn services(&self) -> &Services {
+        self.runtime().services()
+    }
+
+    fn find(&self, name: &str) -> Result<Strong<dyn IProbe>> {
+        self.services().wait(name, patience())
+    }
+
+    fn add(&self, name: &str) -> Result<Value> {
+        let probe = self.stage.probe(0);
+        probe.as_binder().set_dump(|out, arguments| write!(out, "{}", arguments.join("|")))?;
+        probe.as_binder().set_extension(&self.stage.probe(-1))?;
+        self.services().add(name, &probe)?;
+        Ok(self.runtime().address().to_str().into())
+    }
+}
+
+/// The calls change only this thread, which is still the only one.
+fn become_user(id: u32) {
+    let (uid, gid) = (rustix::process::Uid::from_raw(id), rustix::process::Gid::from_raw(id));
+    rustix::thread::set_thread_groups(&[])
+        .and_then(|()| rustix::thread::set_thread_res_gid(gid, gid, gid))
+        .and_then(|()| rustix::thread::set_thread_res_uid(uid, uid, uid))
+        .expect("only root can become another user");
+}
+
+fn allows(rule: &Rule, caller: Caller, action: Action, name: &str) -> bool {
+    match (rule, action) {
+        (Rule::NoAdding(barred), Action::Add) | (Rule::NoFinding(barred), Action::Find) => {
+            name != barred
+        }
+        (Rule::OnlyPidAdds(pid), Action::Add) => caller.pid() == Some(Pid(*pid)),
+        (Rule::OnlyUidAdds(uid), Action::Add) => caller.uid() == Some(Uid(*uid)),
+        _ => true,
+    }
+}
+
+fn announce(service: Binder) {
+    // One that has died since cannot say who it was.
+    if let Ok(visit) = Strong::<dyn IProbe>::try_from(service).and_then(|probe| probe.visit()) {
+        report(Event::Announced(visit.pid as u32));
+    }
+}
+
+fn pester(service: &dyn IProbe, data: &[u8]) -> Result<()> {
+    service.echo(data)?;
+    report(Event::Busy);
+    loop {
+        service.echo(data)?;
+    }
+}
+
+/// Says how many mappings it has overwritten.
+fn scribble(seed: u64) -> Result<usize> {
+    let (memory, mut noise) = (File::options().write(true).open("/proc/self/mem")?, [0; 4096]);
+    let (maps, mut random) =
+        (fs::read_to_string("/proc/self/maps")?, fastrand::Rng::with_seed(seed));
+    let shared = maps.lines().filter(|line| line.contains(" rw-s ") && line.contains("/memfd:"));
+    let mut count = 0;
+    for line in shared {
+        let mut bounds = line.split(['-', ' ']).map(|hex| u64::from_str_radix(hex, 16).unwrap());
+        let (start, end) = (bounds.next().unwrap(), bounds.next().unwrap());
+        // Backwards, so that the indices come last.
+        let pages = Vec::from_iter((start..end).step_by(noise.len()));
+        for &page in pages.iter().rev() {
+            random.fill(&mut noise);
+            if memory.write_all_at(&noise, page).is_err() {
+                // Our own runtime has seen the noise, and closed the link.
+                break;
+            }
+        }
+        count += 1;
+    }
+    Ok(count)
+}

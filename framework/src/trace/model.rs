@@ -54,6 +54,8 @@ pub enum Kind {
     OnewayCall,
     /// The handling of a transaction.
     Serve,
+    /// Asking the zygote for a process, over its socket.
+    ForkRequest,
     /// The making of a process.
     Fork,
     /// The handling of a message by a main thread's looper.
@@ -92,8 +94,8 @@ impl Trace {
         self.truncated
     }
 
-    /// What `event` set off in another process: for a call its serving, and for a fork the child's
-    /// first event.
+    /// What `event` set off in another process: for a call its serving, for a request its fork, and
+    /// for a fork the child's first event.
     pub fn effect_of(&self, event: &Event) -> Option<&Event> {
         self.events.get(event.effect?)
     }

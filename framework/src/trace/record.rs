@@ -68,14 +68,14 @@ fn start_at_zero(times: Vec<&mut Duration>) {
     times.into_iter().for_each(|time| *time -= origin);
 }
 
-/// Joins each call to its serving, and each fork to its child. Nothing on the wire names a
+/// Joins each call to its serving, and each fork to its request and its child. Nothing on the wire names a
 /// transaction, so calls of one method between two processes are paired in order. The driver keeps
 /// some pids to itself, and an end whose peer is unknown fits any process.
 fn link(events: &mut [Event]) {
     let peer = |event: &Event| event.detail(PEER).and_then(|pid| pid.parse::<u32>().ok());
     let fits = |one: &Event, other: &Event| peer(one).is_none_or(|pid| pid == other.thread.pid);
     let mut unserved: HashMap<&str, Vec<usize>> = HashMap::new();
-    let mut forks = HashMap::new();
+    let (mut fork_request, mut forks) = (None, HashMap::new());
     let mut links = Vec::new();
     for (index, event) in events.iter().enumerate() {
         links.extend(forks.remove(&event.thread.pid).map(|fork| (fork, index)));
@@ -92,7 +92,11 @@ fn link(events: &mut [Event]) {
                     .position(|&call| fits(&events[call], event) && fits(event, &events[call]));
                 links.extend(found.map(|position| (calls.remove(position), index)));
             }
-            Kind::Fork => forks.extend(peer(event).map(|child| (child, index))),
+            Kind::ForkRequest => fork_request = Some(index),
+            Kind::Fork => {
+                links.extend(fork_request.take().map(|request| (request, index)));
+                forks.extend(peer(event).map(|child| (child, index)));
+            }
             Kind::Message | Kind::Method | Kind::Callback => {}
         }
     }

@@ -74,6 +74,11 @@ impl Recorder {
         self.span(Kind::Callback, format_args!("{instance}.{name}"))
     }
 
+    /// Asking the zygote for a process, until it answers.
+    pub(crate) fn fork_request(&self, name: impl Display) -> Span {
+        self.span(Kind::ForkRequest, name)
+    }
+
     /// Begun before the fork. The parent calls [`Span::child`], and the child forgets the span.
     pub(crate) fn fork(&self, name: impl Display) -> Span {
         self.span(Kind::Fork, name)

@@ -12,8 +12,8 @@ use super::{Kind, Recorder};
 
 /// How the host steers and observes the system. Android has none of it.
 const UNRECORDED_INTERFACES: [&str; 2] = ["ISystemControl", "IRecording"];
-const UNRECORDED_METHODS: [&str; 4] =
-    ["scheduleSync", "syncFinished", "actionFinished", "connectedFinished"];
+const UNRECORDED_METHODS: [&str; 5] =
+    ["scheduleAction", "scheduleSync", "syncFinished", "actionFinished", "connectedFinished"];
 
 /// A span's id is its event's position plus one, which leaves this for those not recorded.
 const UNRECORDED: u64 = u64::MAX;

@@ -128,8 +128,10 @@ impl SystemServer {
         requests: Receiver<ForkRequest>,
     ) {
         for (process, arguments) in requests {
-            let span =
-                self.recorder.method("ZygoteProcess.start").with("process", &arguments.nice_name);
+            let span = self
+                .recorder
+                .fork_request("ZygoteProcess.start")
+                .with("process", &arguments.nice_name);
             let forked = zygote.start(&arguments);
             drop(span);
             let mut state = self.lock();

@@ -65,6 +65,7 @@ fn category(kind: Kind) -> &'static str {
     match kind {
         Kind::Call | Kind::Serve => "binder",
         Kind::OnewayCall => "binder,oneway",
+        Kind::ForkRequest => "socket",
         Kind::Fork => "fork",
         Kind::Message => "message",
         Kind::Method => "framework",

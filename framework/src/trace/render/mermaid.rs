@@ -55,7 +55,7 @@ impl fmt::Display for Diagram<'_> {
 fn arrow(kind: Kind) -> &'static str {
     match kind {
         Kind::OnewayCall => "-)",
-        Kind::Fork => "-->>",
+        Kind::ForkRequest | Kind::Fork => "-->>",
         _ => "->>",
     }
 }

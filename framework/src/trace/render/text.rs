@@ -64,7 +64,7 @@ fn describe(event: &Event, other_end: Option<&Event>) -> String {
     let arguments: Vec<String> =
         event.arguments().map(|(name, value)| format!("{name}={value}")).collect();
     match event.kind {
-        Kind::Call | Kind::Fork => format!("{name} -> {peer}"),
+        Kind::Call | Kind::ForkRequest | Kind::Fork => format!("{name} -> {peer}"),
         Kind::OnewayCall => format!("{name} -> {peer} (oneway)"),
         Kind::Serve => format!("{name} <- {peer}"),
         Kind::Callback if !arguments.is_empty() => format!("{name}({})", arguments.join(", ")),

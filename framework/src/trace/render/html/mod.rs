@@ -108,6 +108,7 @@ fn kind_in_words(kind: Kind) -> &'static str {
         Kind::Call => "two-way transaction",
         Kind::OnewayCall => "oneway transaction",
         Kind::Serve => "incoming transaction",
+        Kind::ForkRequest => "request on the zygote's socket",
         Kind::Fork => "fork",
         Kind::Message => "main-thread message",
         Kind::Method => "framework step",

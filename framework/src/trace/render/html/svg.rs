@@ -119,7 +119,7 @@ fn class(kind: Kind) -> &'static str {
         Kind::Call => "call",
         Kind::OnewayCall => "oneway",
         Kind::Serve => "serve",
-        Kind::Fork => "fork",
+        Kind::ForkRequest | Kind::Fork => "fork",
         Kind::Message => "message",
         Kind::Method => "method",
         Kind::Callback => "callback",

@@ -21,7 +21,8 @@ pub(super) fn install_hook(server: Strong<dyn IActivityManager>) {
     let (main_thread, print) = (thread::current().id(), panic::take_hook());
     panic::set_hook(Box::new(move |info| {
         print(info);
-        PANIC_LOCATION.set(info.location().map(ToString::to_string));
+        let location = info.location().map(ToString::to_string);
+        let _thread_is_ending = PANIC_LOCATION.try_with(|slot| slot.set(location));
         let thread = thread::current();
         if thread.id() != main_thread || cfg!(panic = "abort") {
             let name = thread.name().unwrap_or("unnamed");
@@ -38,7 +39,7 @@ pub(super) fn catch<R>(work: impl FnOnce() -> R) -> Result<R, String> {
 fn describe(payload: &(dyn Any + Send)) -> String {
     let text = payload.downcast_ref::<String>().map(String::as_str);
     let message = text.or(payload.downcast_ref().copied()).unwrap_or("a value that is not text");
-    match PANIC_LOCATION.take() {
+    match PANIC_LOCATION.try_with(Cell::take).ok().flatten() {
         Some(location) => format!("panicked at {location}: {message}"),
         None => format!("panicked: {message}"),
     }

@@ -1,6 +1,6 @@
 //! Where each lane and each event of one step goes, in pixels.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 use std::time::Duration;
 
@@ -11,12 +11,13 @@ pub(super) const ROW: usize = 21;
 pub(super) const CHARACTER: usize = 7;
 pub(super) const MAX_LABEL: usize = 44;
 pub(super) const GUTTER: usize = 72;
-/// From a lane's left edge: its binder threads' line, its main thread's line, and its labels.
-pub(super) const BINDER_LINE: usize = 24;
-pub(super) const MAIN_LINE: usize = 62;
-const LABELS: usize = 82;
-const ARROW_ROW: usize = 25;
+/// From a lane's left edge to its first line, on to its second, and from its last to its labels.
+const FIRST_LINE: usize = 24;
+const NEXT_LINE: usize = 38;
+const LABELS: usize = 20;
+const ARROW_ROW: usize = 28;
 const REPLY_ROW: usize = 9;
+const TITLE_CHARACTER: usize = 8;
 const INDENT: usize = 3;
 const MAX_DEPTH: usize = 4;
 
@@ -28,7 +29,7 @@ pub(super) struct Layout<'a> {
     pub(super) width: usize,
     pub(super) height: usize,
     depths: &'a [usize],
-    /// The height at which each event begins. A transaction is served where its arrow lands.
+    /// The height at which each event begins. One that an arrow points at begins where that lands.
     starts: HashMap<usize, usize>,
 }
 
@@ -38,6 +39,39 @@ pub(super) struct Lane<'a> {
     pub(super) number: usize,
     pub(super) x: usize,
     pub(super) width: usize,
+    /// Those that have events, from left to right.
+    lines: BTreeSet<Line>,
+}
+
+/// A lifeline. All of a process's threads but the main one share the first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Line {
+    Binder,
+    Main,
+}
+
+impl Line {
+    fn of(event: &Event) -> Self {
+        if event.thread.is_main() { Self::Main } else { Self::Binder }
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Binder => "binder",
+            Self::Main => "main",
+        }
+    }
+}
+
+impl Lane<'_> {
+    /// Each line with its distance from the lane's left edge.
+    pub(super) fn lines(&self) -> impl Iterator<Item = (Line, usize)> {
+        self.lines.iter().copied().zip((FIRST_LINE..).step_by(NEXT_LINE))
+    }
+
+    fn labels(&self) -> usize {
+        self.lines().last().map_or(0, |(_, x)| x) + LABELS
+    }
 }
 
 pub(super) struct Row {
@@ -58,7 +92,7 @@ impl<'a> Layout<'a> {
         let rows = rows(trace, events.clone());
         let mut starts = HashMap::new();
         for row in rows.iter().filter(|row| !row.is_reply) {
-            starts.insert(row.event, row.y);
+            starts.entry(row.event).or_insert(row.y);
             starts.extend(trace.events[row.event].effect.map(|effect| (effect, row.y)));
         }
         let width = lanes.last().map_or(GUTTER, |lane| lane.x + lane.width);
@@ -76,12 +110,14 @@ impl<'a> Layout<'a> {
     /// The middle of the event's bar, which stands a little right of the bars that it is inside.
     pub(super) fn x(&self, index: usize) -> usize {
         let event = &self.trace.events[index];
-        let line = if event.thread.is_main() { MAIN_LINE } else { BINDER_LINE };
-        self.lane(event).x + line + INDENT * self.depths[index].min(MAX_DEPTH)
+        let lane = self.lane(event);
+        let line = lane.lines().find(|&(line, _)| line == Line::of(event)).map_or(0, |(_, x)| x);
+        lane.x + line + INDENT * self.depths[index].min(MAX_DEPTH)
     }
 
     pub(super) fn label_x(&self, event: &Event) -> usize {
-        self.lane(event).x + LABELS
+        let lane = self.lane(event);
+        lane.x + lane.labels()
     }
 
     /// From the event's row to the last row that begins before it ends.
@@ -95,29 +131,34 @@ impl<'a> Layout<'a> {
 
 /// Only the processes that take part get a lane, so a step stays narrow in a system of many.
 fn lanes<'a>(trace: &Trace, events: &[Event], processes: &[&'a str]) -> Vec<Lane<'a>> {
-    let mut longest: HashMap<&str, usize> = HashMap::new();
-    for event in events.iter().flat_map(|event| [event].into_iter().chain(trace.effect_of(event))) {
-        let length = longest.entry(&event.thread.process).or_default();
-        *length = label(event).chars().count().min(MAX_LABEL).max(*length);
+    let shown: Vec<&Event> =
+        events.iter().chain(events.iter().filter_map(|it| trace.effect_of(it))).collect();
+    let mut lanes: Vec<Lane> = Vec::new();
+    for (number, &process) in processes.iter().enumerate() {
+        let own = || shown.iter().copied().filter(|event| event.thread.process == process);
+        let length = |text: &str| text.chars().count().min(MAX_LABEL);
+        let Some(longest) = own().map(|event| length(label(event))).max() else { continue };
+        let x = lanes.last().map_or(GUTTER, |lane| lane.x + lane.width);
+        let lane = lanes.push_mut(Lane {
+            process,
+            number,
+            x,
+            width: 0,
+            lines: own().map(Line::of).collect(),
+        });
+        lane.width =
+            (lane.labels() + CHARACTER * longest).max(TITLE_CHARACTER * length(process)) + 20;
     }
-    let mut x = GUTTER;
-    let lane = |(number, &process): (usize, &&'a str)| {
-        let labels = LABELS + CHARACTER * longest.get(process)?;
-        let width = labels.max(8 * process.chars().count().min(MAX_LABEL)) + 16;
-        x += width;
-        Some(Lane { process, number, x: x - width, width })
-    };
-    processes.iter().enumerate().filter_map(lane).collect()
+    lanes
 }
 
-/// A transaction's interface is left to the details.
+/// The launch path's own interfaces go without saying, and are left to the details.
 pub(super) fn label(event: &Event) -> &str {
-    match event.kind {
-        Kind::Call | Kind::OnewayCall | Kind::Serve => {
-            event.name.rsplit('.').next().unwrap_or_default()
-        }
-        _ => &event.name,
-    }
+    let interfaces = ["IActivityManager.", "IActivityTaskManager.", "IApplicationThread."];
+    interfaces
+        .iter()
+        .find_map(|interface| event.name.strip_prefix(interface))
+        .unwrap_or(&event.name)
 }
 
 fn rows(trace: &Trace, events: Range<usize>) -> Vec<Row> {

@@ -32,10 +32,14 @@ impl fmt::Display for Page<'_> {
         }
         for (index, section) in sections.iter().enumerate() {
             writeln!(f, "<section id=\"s{index}\">\n<header><h2>{}</h2>", self.heading(section))?;
-            let layout = Layout::new(trace, section.events.clone(), &processes, &depths);
-            svg::lane_heads(f, &layout)?;
-            writeln!(f, "</header>")?;
-            svg::diagram(f, &layout)?;
+            if section.events.is_empty() {
+                writeln!(f, "</header>\n<p class=\"muted\">No transaction or callback.</p>")?;
+            } else {
+                let layout = Layout::new(trace, section.events.clone(), &processes, &depths);
+                svg::lane_heads(f, &layout)?;
+                writeln!(f, "</header>")?;
+                svg::diagram(f, &layout)?;
+            }
             section.step.map_or(Ok(()), |step| back_stack(f, step))?;
             writeln!(f, "</section>")?;
         }

@@ -2,6 +2,7 @@
 const events = JSON.parse(document.getElementById("events").textContent);
 const rows = [...document.querySelectorAll(".row")];
 const main = document.querySelector("main");
+const nav = document.querySelector("nav");
 let chosen = -1;
 
 /** @type {(tag: string, ...children: (string | Node)[]) => HTMLElement} */
@@ -17,14 +18,20 @@ function choose(index) {
   rows[chosen]?.classList.remove("chosen");
   rows[(chosen = index)].classList.add("chosen");
   const [title, details] = events[rows[index].dataset.event];
-  const list = element("dl", ...details.flatMap(([name, value]) => [element("dt", name), element("dd", value)]));
+  const list = element("dl");
+  for (const [name, value] of details) {
+    list.append(element("dt", name), element("dd", value));
+    list.lastChild.classList.toggle("long", value.length > 60);
+  }
   document.getElementById("details").replaceChildren(element("h3", title), list);
 }
 
 function markCurrentStep() {
   const sections = [...main.querySelectorAll("section")];
   const current = sections.findIndex((section) => section.getBoundingClientRect().bottom > 100);
-  document.querySelectorAll("nav a").forEach((link, index) => link.classList.toggle("current", index === current));
+  [...nav.children].forEach((link, index) => link.classList.toggle("current", index === current));
+  const link = nav.children[current];
+  if (link) nav.scrollTop = link.offsetTop - nav.offsetTop - nav.clientHeight / 2;
 }
 
 main.addEventListener("click", (click) => choose(rows.indexOf(click.target.closest(".row"))));

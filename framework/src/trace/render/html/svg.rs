@@ -3,7 +3,7 @@
 use std::fmt::{Formatter, Result};
 
 use super::Escaped;
-use super::layout::{self, BINDER_LINE, CHARACTER, GUTTER, Layout, MAIN_LINE, MAX_LABEL, ROW, Row};
+use super::layout::{self, CHARACTER, GUTTER, Layout, MAX_LABEL, ROW, Row};
 use crate::trace::render::milliseconds;
 use crate::trace::{Event, Kind};
 
@@ -21,8 +21,10 @@ pub(super) fn lane_heads(f: &mut Formatter<'_>, layout: &Layout) -> Result {
             r#"<text class="process" x="7" y="19">{}</text>"#,
             Escaped(&shorten(lane.process))
         )?;
-        write!(f, r#"<text class="thread" x="{BINDER_LINE}" y="40">binder</text>"#)?;
-        writeln!(f, r#"<text class="thread" x="{MAIN_LINE}" y="40">main</text></g>"#)?;
+        for (line, x) in lane.lines() {
+            write!(f, r#"<text class="thread" x="{x}" y="40">{}</text>"#, line.name())?;
+        }
+        writeln!(f, "</g>")?;
     }
     writeln!(f, "</svg>")
 }
@@ -33,10 +35,10 @@ pub(super) fn diagram(f: &mut Formatter<'_>, layout: &Layout) -> Result {
     for lane in &layout.lanes {
         write!(f, r#"<g class="c{}" transform="translate({})">"#, lane.number % COLOURS, lane.x)?;
         write!(f, r#"<rect class="lane" width="{}" height="{height}"/>"#, lane.width - 4)?;
-        writeln!(
-            f,
-            r#"<path class="binder" d="M{BINDER_LINE} 0V{height}"/><path class="main" d="M{MAIN_LINE} 0V{height}"/></g>"#
-        )?;
+        for (line, x) in lane.lines() {
+            write!(f, r#"<path class="{}" d="M{x} 0V{height}"/>"#, line.name())?;
+        }
+        writeln!(f, "</g>")?;
     }
     for index in layout.events.clone() {
         bar(f, layout, index)?;

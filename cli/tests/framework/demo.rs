@@ -34,7 +34,7 @@ fn the_demo_prints_the_cold_launch_in_order_and_leaves_nothing() {
             .nth(2)
     });
     assert_eq!(HashSet::from(pids).len(), 4);
-    assert_eq!(sandbox.leftovers(), [] as [&str; 0]);
+    assert_eq!(sandbox.leftovers(), [] as [&std::path::Path; 0]);
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn am_drives_a_live_system() {
 
     system.signal(Signal::INT);
     assert_eq!(system.wait().code, Some(0));
-    assert_eq!(sandbox.leftovers(), [] as [&str; 0]);
+    assert_eq!(sandbox.leftovers(), [] as [&std::path::Path; 0]);
     let trace = sandbox.read("t.txt");
     assert!(
         ["back stack: [Inbox#1, Compose#1]", "Sync.onStartCommand"]

@@ -6,6 +6,7 @@ mod fake_app;
 mod oom_adj;
 mod phone;
 mod random;
+mod real_processes;
 mod services;
 mod starts;
 mod timeouts;

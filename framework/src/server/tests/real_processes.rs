@@ -51,9 +51,14 @@ fn a_stranger_can_neither_attach_nor_act_as_an_app() -> Result {
     let system = System::boot(&APPS)?;
     let manager = service::<dyn IActivityManager>(&system, <dyn IActivityManager>::SERVICE_NAME);
     // It passes each call to an object that refuses it.
-    let thread = ApplicationThreadStub::new_binder(ApplicationThreadProxy::new(new_connection().as_binder().clone()));
+    let thread = ApplicationThreadStub::new_binder(ApplicationThreadProxy::new(
+        new_connection().as_binder().clone(),
+    ));
     for seq in 0..3 {
-        assert_eq!(manager.attach_application(&thread, seq).unwrap_err().kind(), ErrorKind::Security);
+        assert_eq!(
+            manager.attach_application(&thread, seq).unwrap_err().kind(),
+            ErrorKind::Security
+        );
     }
     assert_eq!(manager.stop_service(&intent("mail/Sync")).unwrap_err().kind(), ErrorKind::Security);
     Ok(())
@@ -65,7 +70,10 @@ fn start_and_wait_reports_who_came_up_and_how_long_it_took() -> Result {
     let control = service::<dyn ISystemControl>(&system, <dyn ISystemControl>::SERVICE_NAME);
     let target = intent("meddler/Meddler");
     let launch = control.start_activity_and_wait(&target, 0, MINUTE)?;
-    assert_eq!((launch.who, launch.launch_state, launch.timed_out), (target.component, LaunchState::COLD, false));
+    assert_eq!(
+        (launch.who, launch.launch_state, launch.timed_out),
+        (target.component, LaunchState::COLD, false)
+    );
     assert!(launch.total_time_nanos > 0);
     Ok(())
 }
@@ -92,7 +100,10 @@ fn a_frozen_app_with_more_mail_than_it_can_hold_stalls_no_other() -> Result {
 
     let mut extras = Bundle::new();
     extras.insert("attachment", "x".repeat(1 << 20));
-    control.start_activity(&intent("mail/Inbox").with_flags(IntentFlags::SINGLE_TOP).with_extras(extras), 0)?;
+    control.start_activity(
+        &intent("mail/Inbox").with_flags(IntentFlags::SINGLE_TOP).with_extras(extras),
+        0,
+    )?;
     assert!(!control.start_activity_and_wait(&intent("meddler/Meddler"), 0, MINUTE)?.timed_out);
     // Had the launch waited for the transport to give up on the frozen app, that app would be gone.
     assert!(control.get_state()?.processes.iter().any(|it| it.pid == frozen.pid));

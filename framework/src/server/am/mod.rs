@@ -128,11 +128,11 @@ impl ActivityManagerService {
     pub(super) fn kill_package(&mut self, package: &str, even_if_visible: bool) -> Result<()> {
         self.installed(package)?;
         let supervisor = &self.activities.supervisor;
-        let is_visible =
-            |key| supervisor.visible.iter().any(|&it| supervisor.root[it].process_key == key);
+        let visible: Vec<_> =
+            supervisor.visible.iter().map(|&it| &supervisor.root[it].process_key).collect();
         let victims = self.cx.processes.ids(|it| {
             it.application.package_name == package
-                && (even_if_visible || !is_visible(it.key.clone()))
+                && (even_if_visible || !visible.contains(&&it.key))
         });
         victims.into_iter().for_each(|process| self.kill(process, Death::Killed));
         Ok(())

@@ -1,6 +1,15 @@
 //! Several runtimes in one process, which meet over real sockets and shared memory.
 
 mod calls;
+mod hostile;
+mod lifetime;
+mod mock;
+mod objects;
+mod oneway;
+mod promises;
+#[cfg(loom)]
+mod ring_model;
+mod schedules;
 
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};

@@ -88,7 +88,7 @@ impl Outbox {
         if self.backlog.len() >= MAX_BACKLOG {
             return Err(Fault("a flood of requests whose answers it does not read"));
         }
-        let mut parcel = Parcel::from_bytes(mem::take(message.parcel.bytes_mut()));
+        let parcel = Parcel::from_bytes(mem::take(message.parcel.bytes_mut()));
         if message.header.sensitive {
             parcel.set_sensitive();
         }

@@ -19,8 +19,10 @@ pub(super) struct Proxy {
     pub(super) key: Key,
     /// The owner knows no such object.
     disowned: AtomicBool,
-    /// Counts against the peer that brought it. It also tells this proxy from a successor.
-    ticket: Arc<Arc<()>>,
+    /// Tells this proxy from a successor.
+    serial: u64,
+    /// Counts against the peer that brought it.
+    _share: Arc<()>,
 }
 
 #[derive(Default)]
@@ -29,7 +31,7 @@ pub(super) struct Imports(BTreeMap<Reference, Import>);
 struct Import {
     proxy: WeakBinder,
     link: LinkId,
-    ticket: Arc<Arc<()>>,
+    serial: u64,
     /// The counts that the owner holds in our name.
     count: u64,
 }
@@ -85,7 +87,7 @@ impl Drop for Proxy {
         let mut imports = lock(&self.node.imports);
         let reference = self.reference();
         // A successor made while this proxy was on its way out has taken its counts over.
-        if imports.0.get(&reference).is_some_and(|import| Arc::ptr_eq(&import.ticket, &self.ticket))
+        if imports.0.get(&reference).is_some_and(|import| import.serial == self.serial)
             && let Some(Import { count, .. }) = imports.0.remove(&reference)
         {
             drop(imports);
@@ -122,11 +124,11 @@ impl Node {
             link.tell(Frame::Release { key, count });
             return None;
         }
-        let (ticket, id) = (Arc::new(sender.usage.proxies.clone()), link.id);
+        let (serial, _share, id) = (self.mint.next(), sender.usage.proxies.clone(), link.id);
         let disowned = AtomicBool::new(false);
-        let proxy = Proxy { node: self.clone(), link, key, disowned, ticket: ticket.clone() };
+        let proxy = Proxy { node: self.clone(), link, key, disowned, serial, _share };
         let proxy = Binder::from_remote(proxy, &self.settings.anchor);
-        imports.0.insert(reference, Import { proxy: proxy.downgrade(), link: id, ticket, count });
+        imports.0.insert(reference, Import { proxy: proxy.downgrade(), link: id, serial, count });
         Some(proxy)
     }
 

@@ -98,8 +98,8 @@ fn errors_keep_their_kind_and_text() {
     let domain = Domain::new();
     let failing = object(|index: i32| Err::<i32, _>(Error::new(KINDS[index as usize], "why")));
     let (_server, _client, failing) = domain.pair(&failing);
-    for (index, expected) in (0..).zip(KINDS) {
-        let error = call::<i32>(&failing, &(index as i32)).unwrap_err();
+    for (index, expected) in (0i32..).zip(KINDS) {
+        let error = call::<i32>(&failing, &index).unwrap_err();
         assert_eq!((error.kind(), error.message()), (expected, "why"));
     }
 }

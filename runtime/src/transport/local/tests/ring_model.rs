@@ -30,7 +30,9 @@ impl Memory for Model {
     }
 
     fn store(&self, word: Word, value: u32) {
-        self.words[word as usize].store(value, Release);
+        // Loom leaves a plain store unordered with a swap that races it, although the memory model
+        // puts all writes to a word in one order. A releasing swap adds that order and no more.
+        self.words[word as usize].swap(value, Release);
     }
 
     fn swap(&self, word: Word, value: u32) -> u32 {

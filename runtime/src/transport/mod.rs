@@ -1,5 +1,6 @@
 //! The ways a call reaches another process.
 
+mod common;
 mod folder;
 pub(crate) mod local;
 

@@ -12,7 +12,6 @@ use super::node::Node;
 use super::oneway::{self, OVERDRAFT, WINDOW};
 use super::outbox::Receipt;
 use super::pack::descriptors_lost;
-use super::pool::Pool;
 use super::receive::Delivery;
 use super::role::Role;
 use super::waiter::{Expectant, Mail, Waiter};
@@ -20,6 +19,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Call, Mode, Promise};
 use crate::parcel::Parcel;
 use crate::sync::lock;
+use crate::transport::common::Pool;
 
 /// After this long without a word, a caller leaves the link to the monitor and sleeps for good.
 const LISTEN_FOR: Duration = Duration::from_millis(100);

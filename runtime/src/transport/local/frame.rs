@@ -4,11 +4,11 @@
 //! parcel. All numbers are little-endian. Any change here needs a new [`VERSION`].
 
 use super::ids::{CallId, Chain, Key, NodeId, Reference};
-use super::ring::Fault;
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::object::Code;
 use crate::parcel::Parcel;
 use crate::transport::Settings;
+use crate::transport::common::{Fault, encode_error};
 
 pub(super) const VERSION: u32 = 1;
 
@@ -220,37 +220,6 @@ impl Terms {
             && header.descriptors <= self.max_descriptors;
         allowed.then_some(()).ok_or(Fault("a message past the agreed limits"))
     }
-}
-
-/// The kinds that neither an exception code nor a status tells apart.
-const OWN_KINDS: [ErrorKind; 3] = [ErrorKind::TooLarge, ErrorKind::Unreachable, ErrorKind::Io];
-pub(super) const MAX_ERROR: usize = 2 << 10;
-
-/// The exact kind, and as much of the text as fits in [`MAX_ERROR`] bytes.
-pub(super) fn encode_error(error: &Error) -> Vec<u8> {
-    let kind = error.kind();
-    let own = OWN_KINDS.iter().position(|&own| own == kind);
-    let (family, number) = match (kind, own, kind.exception_code()) {
-        (ErrorKind::ServiceSpecific(code), ..) => (0, code),
-        (_, Some(index), _) => (1, index as i32),
-        (.., Some(code)) => (2, code),
-        _ => (3, kind.status()),
-    };
-    let text = &error.message()[..error.message().floor_char_boundary(MAX_ERROR - 8)];
-    [&join(family, number as u32).to_le_bytes(), text.as_bytes()].concat()
-}
-
-pub(super) fn decode_error(bytes: &[u8]) -> Result<Error, Fault> {
-    const GARBLED: Fault = Fault("a garbled error");
-    let (kind, text) = bytes.split_first_chunk().ok_or(GARBLED)?;
-    let kind = match split(u64::from_le_bytes(*kind)) {
-        (0, code) => Some(ErrorKind::ServiceSpecific(code as i32)),
-        (1, index) => OWN_KINDS.get(index as usize).copied(),
-        (2, code) => ErrorKind::from_exception_code(code as i32),
-        (3, status) => Some(ErrorKind::from_status(status as i32)),
-        _ => None,
-    };
-    Ok(Error::new(kind.ok_or(GARBLED)?, String::from_utf8_lossy(text).into_owned()))
 }
 
 pub(super) fn join(low: u32, high: u32) -> u64 {

@@ -8,11 +8,12 @@ use std::time::{Duration, Instant};
 
 use super::frame::{Chunk, Header, MAX_INLINE, Message, Terms};
 use super::oneway::{Debt, Notice};
-use super::ring::{self, Ear, Fault, Memory, Reader, Word};
+use super::ring::{self, Ear, Memory, Reader, Word};
 use super::segment::{BULK_SIZE, Segment};
-use super::sleeper::{Sleeper, Spin};
 use super::socket::{Packet, Socket};
+use super::spin::Spin;
 use crate::parcel::Parcel;
+use crate::transport::common::{Bed, Fault, Sleeper};
 
 pub(super) struct Inbox {
     ring: Reader<Segment>,
@@ -44,7 +45,17 @@ impl Listener {
         limit: Duration,
         roused: impl Fn() -> bool,
     ) -> bool {
-        sleeper.listen(&self.ear, &mut self.spin, limit, roused)
+        let Self { ear, spin } = self;
+        let ready = || ear.hears() || roused();
+        ready()
+            || spin.attempt(ear, ready)
+            || sleeper.sleep_on(ear.memory().clone(), || ear.sleep(limit, &roused))
+    }
+}
+
+impl Bed for Segment {
+    fn shake(&self) {
+        ring::rouse_listener(self);
     }
 }
 

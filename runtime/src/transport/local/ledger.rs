@@ -9,8 +9,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::Hash;
 
-use super::ids::{Key, LinkId};
-use super::ring::Fault;
+use super::ids::Key;
+use crate::transport::common::{Fault, LinkId};
 
 /// An honest peer claims a key that names nothing only if a third process has lied to it or died at
 /// the wrong moment. So such claims are remembered, up to this many holdings.

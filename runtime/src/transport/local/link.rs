@@ -9,19 +9,17 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::frame::{Frame, Message, Terms};
-use super::ids::{CallId, LinkId, NodeId};
+use super::ids::{CallId, NodeId};
 use super::inbox::{Inbox, Listener};
 use super::oneway::Notice;
 use super::outbox::{Outbox, Receipt};
-use super::poller::Poller;
-use super::pool::Pool;
-use super::ring::Fault;
 use super::socket::Socket;
 use super::waiter::{Calls, Expectant, Outcome};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::Caller;
 use crate::parcel::Parcel;
 use crate::sync::lock;
+use crate::transport::common::{Fault, LinkId, Poller, Pool};
 
 /// How long a blocked sender sleeps before it looks for itself.
 const RECHECK: Duration = Duration::from_millis(250);

@@ -3,13 +3,12 @@
 //! From the bottom up:
 //!
 //! - `ring`, `ledger` and `oneway` are the protocol's rules, free of I/O.
-//! - `segment`, `socket`, `directory` and `poller` wrap the operating system; `frame` lays out bytes.
-//! - `outbox` and `inbox` are the halves of a `link`. `sleeper`, `waiter` and `pool` hold threads.
+//! - `segment`, `socket` and `directory` wrap the operating system; `frame` lays out bytes.
+//! - `outbox` and `inbox` are the halves of a `link`. `spin`, `waiter` and `role` see to threads.
 //! - `node` is one runtime's state. `call`, `receive` and `serve` take a call through it, while
 //!   `pack` and `proxy` see to the objects in the call, and `monitor` to everything in between.
 
 mod call;
-mod credentials;
 mod directory;
 mod frame;
 mod ids;
@@ -21,16 +20,14 @@ mod node;
 mod oneway;
 mod outbox;
 mod pack;
-mod poller;
-mod pool;
 mod proxy;
 mod receive;
 mod ring;
 mod role;
 mod segment;
 mod serve;
-mod sleeper;
 mod socket;
+mod spin;
 #[cfg(test)]
 mod tests;
 mod waiter;

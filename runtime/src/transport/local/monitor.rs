@@ -10,16 +10,16 @@ use std::time::{Duration, Instant};
 use rustix::io::Errno;
 
 use super::directory::Directory;
-use super::ids::{LinkId, NodeId};
+use super::ids::NodeId;
 use super::inbox::News;
 use super::link::Link;
 use super::node::Node;
 use super::receive::Delivery;
-use super::ring::Fault;
 use super::socket::{FLAGS, Packet, Socket};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::Binder;
 use crate::sync::lock;
+use crate::transport::common::{Fault, LinkId};
 
 /// How much one socket gets of the monitor before the others have their turn.
 const PACKETS_A_VISIT: usize = 32;

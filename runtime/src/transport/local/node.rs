@@ -7,16 +7,12 @@ use std::time::Duration;
 
 use super::directory::Directory;
 use super::frame::Terms;
-use super::ids::{Chain, LinkId, Mint, NodeId};
+use super::ids::{Chain, Mint, NodeId};
 use super::inbox::Inbox;
 use super::ledger::Ledger;
 use super::link::Link;
-use super::oneway::Lanes;
 use super::outbox::Outbox;
-use super::poller::Poller;
-use super::pool::Pool;
 use super::proxy::Imports;
-use super::ring::Fault;
 use super::segment::Segment;
 use super::serve::{Lane, Oneway};
 use super::socket::{Greeting, Socket};
@@ -25,6 +21,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::object::Binder;
 use crate::sync::lock;
 use crate::transport::Settings;
+use crate::transport::common::{Fault, Lanes, LinkId, Poller, Pool};
 
 /// A link's inbox is locked before any of these, `links` before `ledger`, and outboxes last.
 pub(super) struct Node {

@@ -1,13 +1,10 @@
-//! The order of oneway calls, and the credit that bounds them. State machines: no I/O, no locks.
+//! The credit that bounds oneway calls. State machines: no I/O, no locks.
 //!
 //! A receiver always empties its ring, so that replies and nested calls get through. What slows a
 //! flood down is credit: each oneway call has a cost, which the receiver repays once it has run.
 
-use std::collections::btree_map::Entry;
-use std::collections::{BTreeMap, VecDeque};
-
 use super::frame::{Header, Terms};
-use super::ring::Fault;
+use crate::transport::common::Fault;
 
 /// The unpaid cost at which a sender waits.
 pub(super) const WINDOW: u32 = 1 << 20;
@@ -88,39 +85,5 @@ impl Notice {
         } else {
             Self::None
         }
-    }
-}
-
-/// Runs each object's calls one at a time, in order. An object has a lane while one of them runs.
-pub(super) struct Lanes<K, T>(BTreeMap<K, VecDeque<T>>);
-
-impl<K, T> Default for Lanes<K, T> {
-    fn default() -> Self {
-        Self(BTreeMap::new())
-    }
-}
-
-impl<K: Ord, T> Lanes<K, T> {
-    /// Gives the call back if it may run now.
-    pub(super) fn arrive(&mut self, object: K, call: T) -> Option<T> {
-        match self.0.entry(object) {
-            Entry::Occupied(lane) => {
-                lane.into_mut().push_back(call);
-                None
-            }
-            Entry::Vacant(lane) => {
-                lane.insert(VecDeque::new());
-                Some(call)
-            }
-        }
-    }
-
-    /// The call to run after the one that has just finished.
-    pub(super) fn finish(&mut self, object: &K) -> Option<T> {
-        let next = self.0.get_mut(object)?.pop_front();
-        if next.is_none() {
-            self.0.remove(object);
-        }
-        next
     }
 }

@@ -7,11 +7,12 @@ use std::time::{Duration, Instant};
 
 use super::frame::{Chunk, Frame, Header, MAX_INLINE, Message};
 use super::oneway::Credit;
-use super::ring::{self, Fault, Memory, Waiting, Word, Writer};
+use super::ring::{self, Memory, Waiting, Word, Writer};
 use super::segment::{BULK_SIZE, Segment};
-use super::sleeper::current_cpu;
 use super::socket::{DESCRIPTORS_A_PACKET, Passage, Socket};
+use super::spin::current_cpu;
 use crate::parcel::{Attachment, Fd, Parcel};
+use crate::transport::common::Fault;
 
 /// Small enough to stay in cache, and for the reader to copy one while the next is written.
 const CHUNK: usize = 256 << 10;

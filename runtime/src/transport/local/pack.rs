@@ -12,11 +12,11 @@ use super::link::Link;
 use super::node::Node;
 use super::outbox::Receipt;
 use super::proxy::Proxy;
-use super::ring::Fault;
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::Binder;
 use crate::parcel::{Attachment, Format, Parcel, Slot};
 use crate::sync::lock;
+use crate::transport::common::Fault;
 
 /// How long a hand-off waits for an owner that is behind with its reading. After that it goes
 /// ahead, and is safe unless this process dies before the owner catches up.

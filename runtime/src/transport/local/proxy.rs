@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::frame::Frame;
-use super::ids::{Key, LinkId, Reference};
+use super::ids::{Key, Reference};
 use super::link::Link;
 use super::node::Node;
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Call, Caller, Mode, Promise, Remote, WeakBinder};
 use crate::parcel::{Format, Parcel};
 use crate::sync::lock;
+use crate::transport::common::LinkId;
 
 pub(super) struct Proxy {
     pub(super) node: Arc<Node>,

@@ -13,13 +13,13 @@ use super::link::Link;
 use super::node::Node;
 use super::oneway;
 use super::proxy::no_such_object;
-use super::ring::Fault;
 use super::serve::{Charge, Lane, Oneway, Request, TwoWay, Work};
 use super::waiter::{Mail, Outcome};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Code};
 use crate::parcel::Parcel;
 use crate::sync::lock;
+use crate::transport::common::{Fault, decode_error};
 
 /// What the reading thread takes away.
 #[derive(Default)]
@@ -147,8 +147,7 @@ impl Node {
             }
             Frame::Reply { id } => answer(link, id, || arrival.take(), delivery)?,
             Frame::Failure { id } => {
-                let error =
-                    frame::decode_error(arrival.parcel.as_ref().map_or(&[], Parcel::as_bytes))?;
+                let error = decode_error(arrival.parcel.as_ref().map_or(&[], Parcel::as_bytes))?;
                 answer(link, id, || Err(error), delivery)?;
             }
             Frame::AskRoot { id } => self.offer_root(link, id),

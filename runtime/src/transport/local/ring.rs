@@ -8,9 +8,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-/// A way in which the peer broke the protocol. It loses its link for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Fault(pub(super) &'static str);
+use crate::transport::common::Fault;
 
 /// The control words beside the queue.
 #[derive(Clone, Copy)]

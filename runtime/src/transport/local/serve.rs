@@ -11,11 +11,11 @@ use super::link::Link;
 use super::node::Node;
 use super::receive::Delivery;
 use super::role::Role;
-use super::sleeper::Sleeper;
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Code, Promise, Served, contain};
 use crate::parcel::Parcel;
 use crate::sync::lock;
+use crate::transport::common::Sleeper;
 
 /// How long a worker stays on a silent link.
 const LINGER: Duration = Duration::from_millis(20);

@@ -10,13 +10,13 @@ use rustix::net::{self, AddressFamily, RecvFlags, SendFlags, SocketAddrUnix, Soc
 use rustix::net::{RecvAncillaryBuffer, RecvAncillaryMessage, Shutdown, SocketType};
 use rustix::net::{SendAncillaryBuffer, SendAncillaryMessage};
 
-use super::credentials;
-use super::frame::{self, MAX_ERROR, Terms, VERSION, join, split};
+use super::frame::{self, Terms, VERSION, join, split};
 use super::ids::NodeId;
-use super::ring::{Bell, Fault};
+use super::ring::Bell;
 use crate::error::{Error, ErrorKind};
 use crate::object::Caller;
 use crate::parcel::Fd;
+use crate::transport::common::{Fault, MAX_ERROR, credentials, decode_error, encode_error};
 
 /// The kernel's `SCM_MAX_FD`.
 pub(super) const DESCRIPTORS_A_PACKET: usize = 253;
@@ -87,7 +87,7 @@ impl Socket {
     }
 
     pub(super) fn refuse(&self, why: &Error) {
-        let _ = self.send(REFUSAL, &frame::encode_error(why), &[]);
+        let _ = self.send(REFUSAL, &encode_error(why), &[]);
     }
 
     pub(super) fn ring(&self, bell: Bell) {
@@ -164,7 +164,7 @@ fn parse(bytes: &[u8], mut fds: Vec<OwnedFd>) -> Result<Packet, Fault> {
             let mut fds = fds.into_iter();
             Packet::Descriptors((0..*count).map(|_| fds.next()).collect())
         }
-        [REFUSAL, error @ ..] => Packet::Refusal(frame::decode_error(error)?),
+        [REFUSAL, error @ ..] => Packet::Refusal(decode_error(error)?),
         [GREETING, body @ ..] => parse_greeting(body, fds.pop())?,
         _ => return Err(Fault("an unknown packet")),
     })

@@ -9,11 +9,11 @@ use std::thread::{self, ThreadId};
 use std::time::Instant;
 
 use super::ids::CallId;
-use super::sleeper::Sleeper;
 use crate::error::Result;
 use crate::object::Pledge;
 use crate::parcel::Parcel;
 use crate::sync::lock;
+use crate::transport::common::Sleeper;
 
 pub(super) enum Mail {
     Reply(Result<Parcel>),

@@ -5,13 +5,14 @@ use std::os::fd::OwnedFd;
 
 use rustix::fs::{MemfdFlags, SealFlags};
 
-use super::super::frame::{Chunk, Entry, Frame, Header, VERSION, decode_error};
+use super::super::frame::{Chunk, Entry, Frame, Header, VERSION};
 use super::super::ids::{CallId, Key, NodeId, Reference};
 use super::super::ring::{Bell, Memory, Word};
 use super::super::segment::{BULK_SIZE, Segment};
 use super::super::socket::{Greeting, Packet, Socket};
 use super::mock::*;
 use super::*;
+use crate::transport::common::decode_error;
 use crate::{Error, Fd};
 
 /// A server of an echo, with an honest client whose calls must keep working.

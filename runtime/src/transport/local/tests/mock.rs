@@ -68,7 +68,8 @@ pub(super) fn packet(socket: &Socket) -> Packet {
 pub(super) fn message(frame: Frame, data: &[u8], objects: &[Reference]) -> Vec<u8> {
     let header =
         Header { data: data.len() as u32, objects: objects.len() as u32, ..Header::bare(frame) };
-    let entry = |(index, &object): (u32, _)| Entry { offset: 16 * index, object: Some(object) }.encode();
+    let entry =
+        |(index, &object): (u32, _)| Entry { offset: 16 * index, object: Some(object) }.encode();
     header
         .encode()
         .into_iter()

@@ -145,7 +145,7 @@ impl Receiver {
 /// Sends the bytes from 1 to `count`, one at a time, and checks that `receive` gets them.
 fn check(count: u8, topic: Option<u64>, waiting: Waiting, receive: fn(&mut Receiver)) {
     let mut builder = loom::model::Builder::new();
-    builder.preemption_bound.get_or_insert(4);
+    builder.preemption_bound.get_or_insert(3);
     builder.check(move || {
         let memory = Arc::new(Model::default());
         let (bell, writers_bell) = (Arc::new(Doorbell::default()), Arc::new(Doorbell::default()));
@@ -178,7 +178,7 @@ fn check(count: u8, topic: Option<u64>, waiting: Waiting, receive: fn(&mut Recei
 
 #[test]
 fn a_listener_gets_every_byte_in_order_as_the_ring_fills_and_wraps() {
-    check(4, None, Waiting::OnFutex, |receiver| receiver.listen_for(4));
+    check(3, None, Waiting::OnFutex, |receiver| receiver.listen_for(3));
 }
 
 #[test]

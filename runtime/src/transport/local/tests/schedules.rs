@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use fastrand::Rng;
 
-use super::super::ids::{Key, LinkId};
+use super::super::ids::Key;
 use super::super::ledger::Ledger;
-use super::super::oneway::{Credit, Debt, Lanes, Notice, OVERDRAFT, WINDOW};
+use super::super::oneway::{Credit, Debt, Notice, OVERDRAFT, WINDOW};
+use crate::transport::common::{Lanes, LinkId};
 
 const PEERS: usize = 4;
 const NO_LIMIT: usize = usize::MAX;

@@ -9,7 +9,7 @@ use crate::object::{Caller, Pid, Uid};
 
 /// Through libc, because rustix cannot hold the pid 0 that stands for a process in a foreign
 /// pid namespace.
-pub(super) fn of_peer(socket: BorrowedFd<'_>) -> io::Result<Caller> {
+pub(crate) fn of_peer(socket: BorrowedFd<'_>) -> io::Result<Caller> {
     let mut found = libc::ucred { pid: 0, uid: !0, gid: !0 };
     let mut size = size_of_val(&found) as libc::socklen_t;
     let place = (&raw mut found).cast();

@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 use std::{io, mem};
 
-use super::sleeper::Sleeper;
+use super::Sleeper;
 use crate::sync::lock;
 
 const RETIRE_AFTER: Duration = Duration::from_secs(2);
@@ -17,7 +17,7 @@ const RETIRE_AFTER: Duration = Duration::from_secs(2);
 /// [needs it](Pool::needs_workers).
 type Job = Box<dyn FnOnce(&Sleeper) + Send>;
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     state: Mutex<State>,
     job_came: Condvar,
     worker_left: Condvar,
@@ -41,7 +41,7 @@ struct Worker {
 }
 
 impl Pool {
-    pub(super) fn new(max_workers: usize) -> Arc<Self> {
+    pub(crate) fn new(max_workers: usize) -> Arc<Self> {
         Arc::new(Self {
             state: Mutex::default(),
             job_came: Condvar::new(),
@@ -52,12 +52,12 @@ impl Pool {
     }
 
     /// Whether jobs are waiting for a worker, or the pool is stopping.
-    pub(super) fn needs_workers(&self) -> bool {
+    pub(crate) fn needs_workers(&self) -> bool {
         self.needs_workers.load(Ordering::Relaxed)
     }
 
     /// Neither runs nor drops the job on this thread, so locks may be held.
-    pub(super) fn submit(self: &Arc<Self>, job: impl FnOnce(&Sleeper) + Send + 'static) {
+    pub(crate) fn submit(self: &Arc<Self>, job: impl FnOnce(&Sleeper) + Send + 'static) {
         let mut state = lock(&self.state);
         state.jobs.push_back(Box::new(job));
         if state.jobs.len() <= state.idle {
@@ -114,14 +114,14 @@ impl Pool {
         }
     }
 
-    pub(super) fn employs_this_thread(&self) -> bool {
+    pub(crate) fn employs_this_thread(&self) -> bool {
         let this = thread::current().id();
         lock(&self.state).workers.iter().any(|worker| worker.thread.thread().id() == this)
     }
 
     /// Starts no more jobs, and waits for those that are running. A thread that is still in user
     /// code after `patience` ends when that returns.
-    pub(super) fn stop(&self, patience: Duration) {
+    pub(crate) fn stop(&self, patience: Duration) {
         let mut state = lock(&self.state);
         state.stopping = true;
         self.take_stock(&state);
@@ -133,7 +133,7 @@ impl Pool {
     }
 
     /// Drops the jobs that a stopped pool will never run.
-    pub(super) fn clear(&self) {
+    pub(crate) fn clear(&self) {
         let jobs = mem::take(&mut lock(&self.state).jobs);
         drop(jobs);
     }

@@ -9,15 +9,19 @@ use std::time::{Duration, Instant};
 
 use rustix::event::epoll::{self, CreateFlags, EventData, EventFlags};
 use rustix::event::{EventfdFlags, Timespec, eventfd};
+use rustix::io::Errno;
 
-use super::ids::LinkId;
 use crate::sync::lock;
 
 const ALARM: u64 = u64::MAX;
 /// Older kernels cannot wait for longer than some weeks.
 const LONGEST_WAIT: Duration = Duration::from_secs(24 * 60 * 60);
 
-pub(super) struct Poller(Mutex<State>);
+/// One link of this runtime. A peer that connects again gets another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct LinkId(pub(crate) u64);
+
+pub(crate) struct Poller(Mutex<State>);
 
 struct State {
     /// `None` once closed. Dead proxies keep the poller, and must not keep its descriptors.
@@ -33,7 +37,7 @@ struct Files {
 }
 
 impl Poller {
-    pub(super) fn new() -> io::Result<Self> {
+    pub(crate) fn new() -> io::Result<Self> {
         let epoll = epoll::create(CreateFlags::CLOEXEC)?;
         let alarm = eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK)?;
         epoll::add(&epoll, &alarm, EventData::new_u64(ALARM), EventFlags::IN)?;
@@ -43,7 +47,7 @@ impl Poller {
     }
 
     /// A name for something to watch or visit.
-    pub(super) fn new_id(&self) -> LinkId {
+    pub(crate) fn new_id(&self) -> LinkId {
         let mut state = lock(&self.0);
         state.last_id += 1;
         LinkId(state.last_id)
@@ -53,20 +57,35 @@ impl Poller {
         lock(&self.0).files.clone()
     }
 
-    pub(super) fn watch(&self, socket: impl AsFd, id: LinkId) -> io::Result<()> {
+    pub(crate) fn watch(&self, socket: impl AsFd, id: LinkId) -> io::Result<()> {
         let files = self.files().ok_or(io::ErrorKind::NotConnected)?;
         Ok(epoll::add(&files.epoll, socket, EventData::new_u64(id.0), EventFlags::IN)?)
     }
 
+    /// Reports the socket once, when one of `events` holds. Call it again for the next time.
+    pub(crate) fn watch_once(
+        &self,
+        socket: impl AsFd,
+        id: LinkId,
+        events: EventFlags,
+    ) -> io::Result<()> {
+        let files = self.files().ok_or(io::ErrorKind::NotConnected)?;
+        let (data, events) = (EventData::new_u64(id.0), events | EventFlags::ONESHOT);
+        match epoll::modify(&files.epoll, &socket, data, events) {
+            Err(Errno::NOENT) => Ok(epoll::add(&files.epoll, socket, data, events)?),
+            outcome => Ok(outcome?),
+        }
+    }
+
     /// Closing a socket is not enough while a forked child shares it.
-    pub(super) fn unwatch(&self, socket: impl AsFd) {
+    pub(crate) fn unwatch(&self, socket: impl AsFd) {
         if let Some(files) = self.files() {
             let _ = epoll::delete(&files.epoll, socket);
         }
     }
 
     /// Asks for a visit by `when`. Only the earliest request stands, so each visit asks for the next.
-    pub(super) fn visit_by(&self, id: LinkId, when: Instant) {
+    pub(crate) fn visit_by(&self, id: LinkId, when: Instant) {
         let mut state = lock(&self.0);
         if state.files.is_none() || state.visits.get(&id).is_some_and(|&planned| planned <= when) {
             return;
@@ -81,18 +100,18 @@ impl Poller {
         }
     }
 
-    pub(super) fn cancel_visit(&self, id: LinkId) {
+    pub(crate) fn cancel_visit(&self, id: LinkId) {
         lock(&self.0).cancel(id);
     }
 
-    pub(super) fn wake(&self) {
+    pub(crate) fn wake(&self) {
         if let Some(files) = self.files() {
             let _ = rustix::io::write(&files.alarm, &1u64.to_ne_bytes());
         }
     }
 
     /// Waits for anything to happen, and appends what needs a visit to `ready`.
-    pub(super) fn wait(&self, ready: &mut Vec<LinkId>) {
+    pub(crate) fn wait(&self, ready: &mut Vec<LinkId>) {
         let Some(files) = self.files() else { return };
         let next = lock(&self.0).by_time.first().map(|&(when, _)| when);
         let limit = next.map(|when| when.saturating_duration_since(Instant::now()));
@@ -114,7 +133,7 @@ impl Poller {
         }
     }
 
-    pub(super) fn close(&self) {
+    pub(crate) fn close(&self) {
         lock(&self.0).files = None;
     }
 }

@@ -88,7 +88,9 @@ fn am_installs_apps_and_names_what_it_cannot_do() {
     assert_eq!(sandbox.ok("am install a,b.xml,package=org.given"), "Installed org.given\n");
     sandbox.ok("am start -n org.given/.Inbox");
     sandbox.fails("am start-service -n org.given/.Absent", 1, "org.given/.Absent");
-    sandbox.fails("am force-stop org.absent", 1, "org.absent");
+    sandbox.fails("am force-stop org.absent", 1, "error: org.absent is not installed");
+    sandbox.fails("am start -n org.given/.Inbox --user 10", 1, "there is no user 10");
+    sandbox.fails("system mail.xml mail.xml", 1, "two apps have the package com.mail");
     sandbox.fails("am start", 2, "required");
     sandbox.fails("am start -a go --ei n many", 2, "not a 32-bit integer");
     sandbox.fails("am start -a go -f CLEARTOP", 2, r#"did you mean "CLEAR_TOP"?"#);

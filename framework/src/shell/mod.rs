@@ -1,15 +1,16 @@
 //! What `binderkit am` does to a system.
 
 mod dump;
+mod launch;
 
 use std::fmt::Display;
 use std::path::Path;
-use std::time::Duration;
 
 pub use dump::Dump;
+pub use launch::{Launch, LaunchState, Reuse};
 
 use crate::app::StartError;
-use crate::bindings::{IActivityTaskManager, LaunchState, StartResult};
+use crate::bindings::IActivityTaskManager;
 use crate::content::{ComponentName, Intent, Manifest};
 use crate::testing::{Error, Result, System};
 
@@ -17,20 +18,6 @@ use crate::testing::{Error, Result, System};
 /// returns once the system has settled.
 #[derive(Clone, Copy, Debug)]
 pub struct Shell<'a>(&'a System);
-
-/// How a start ended.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Launch {
-    /// The activity that came to the front.
-    pub activity: Option<ComponentName>,
-    /// Why no activity was created, if none was.
-    pub not_started: Option<&'static str>,
-    /// `COLD` for a new process, `WARM` for a new activity, `HOT` for one brought back, or `UNKNOWN`.
-    pub state: &'static str,
-    /// From the request until the activity had resumed, unless it never reported that.
-    pub time: Option<Duration>,
-}
 
 impl<'a> Shell<'a> {
     /// A shell on `system`.
@@ -53,27 +40,18 @@ impl<'a> Shell<'a> {
 
     /// Starts an activity, exported or not, as `user` or else as the current one.
     pub fn start(self, intent: &Intent, user: Option<i32>) -> Result<Launch> {
-        let user = user.unwrap_or(<dyn IActivityTaskManager>::USER_CURRENT);
+        let current = <dyn IActivityTaskManager>::USER_CURRENT;
+        let user = user.unwrap_or(current);
+        if user != 0 && user != current {
+            return Err(Error::Invalid(format!(
+                "there is no user {user}: a system has only user 0"
+            )));
+        }
         let waited = self.0.as_step(format_args!("start {}", intent.summary()), || {
             self.0.step(|control| control.start_activity_and_wait(intent, user, self.0.millis()))
         })?;
         StartError::check_start_activity_result(waited.result, intent)?;
-        let not_started = match waited.result {
-            StartResult::TASK_TO_FRONT => Some("its current task has been brought to the front"),
-            StartResult::DELIVERED_TO_TOP => {
-                Some("intent has been delivered to currently running top-most instance")
-            }
-            _ => None,
-        };
-        let state = match waited.launch_state {
-            LaunchState::COLD => "COLD",
-            LaunchState::WARM => "WARM",
-            LaunchState::HOT => "HOT",
-            _ => "UNKNOWN",
-        };
-        let time = (!waited.timed_out)
-            .then(|| Duration::from_nanos(waited.total_time_nanos.unsigned_abs()));
-        Ok(Launch { activity: waited.who, not_started, state, time })
+        Ok(Launch::new(waited))
     }
 
     /// Starts a service, exported or not.

@@ -214,3 +214,48 @@ pub(super) fn detail(name: &str, value: impl Display) -> (String, String) {
 fn now() -> Duration {
     clock_gettime(ClockId::Monotonic).try_into().unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names(trace: &Trace) -> Vec<&str> {
+        trace.events.iter().map(|event| event.name.as_str()).collect()
+    }
+
+    #[test]
+    fn the_creator_decides_how_much_every_process_records() {
+        for (level, expected) in [
+            (Level::Callbacks, &["A#1.onCreate"][..]),
+            (Level::Everything, &["H.X", "A#1.onCreate"]),
+        ] {
+            let folder = tempfile::tempdir().unwrap();
+            let host = Recorder::create(folder.path(), level).unwrap();
+            let app = Recorder::open(folder.path(), "app");
+            let _spans = (app.message("H.X"), app.callback("A#1", "onCreate"));
+            let mut cursor = Cursor::default();
+            assert_eq!(names(&host.read(&mut cursor)), expected);
+            assert_eq!(host.read(&mut cursor), Trace::default());
+        }
+    }
+
+    #[test]
+    fn a_long_run_keeps_its_latest_events_within_the_bound() {
+        let folder = tempfile::tempdir().unwrap();
+        let recorder = Recorder::create(folder.path(), Level::Everything).unwrap();
+        let (long, count) = ("é".repeat(MAX_DETAIL_BYTES), RING_BYTES as usize / MAX_DETAIL_BYTES);
+        for number in 1..=count {
+            recorder.method(number).with("intent", &long);
+        }
+        let trace = recorder.trace();
+        let kept: Vec<String> =
+            (count + 1 - trace.events.len()..=count).map(|it| it.to_string()).collect();
+        assert!(trace.is_truncated() && (count / 2..count).contains(&kept.len()));
+        assert_eq!(names(&trace), kept);
+        assert_eq!(
+            trace.events[0].detail("intent"),
+            Some(&*format!("{}…", &long[..MAX_DETAIL_BYTES]))
+        );
+        assert_eq!(folder.path().join(FILE_NAME).metadata().unwrap().len(), RING_BYTES);
+    }
+}

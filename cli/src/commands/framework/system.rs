@@ -1,10 +1,12 @@
 //! `binderkit system`
 
+use std::collections::HashSet;
 use std::process::ExitCode;
 use std::thread;
 
 use binderkit::Runtime;
 use binderkit_framework::content::Printable;
+use binderkit_framework::shell::Shell;
 use binderkit_framework::testing::{System, Timeouts};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
@@ -24,6 +26,10 @@ pub(crate) struct Args {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let manifests = args.apps.iter().map(AppArg::manifest).collect::<Result<Vec<_>, _>>()?;
+    let mut packages = HashSet::new();
+    if let Some(second) = manifests.iter().find(|manifest| !packages.insert(manifest.package())) {
+        return Err(format!("two apps have the package {}", second.package()).into());
+    }
     let level = args.trace.prepare()?;
     let address =
         Runtime::new()?.address().to_str().ok_or("BINDERKIT_ADDRESS is not UTF-8")?.to_owned();
@@ -34,10 +40,7 @@ pub(super) fn run(args: &Args) -> Outcome {
         .trace(level)
         .boot()?;
     for (app, manifest) in args.apps.iter().zip(&manifests) {
-        match app.executable() {
-            Some(executable) => system.install_executable(manifest, executable)?,
-            None => system.install(manifest)?,
-        }
+        Shell::new(&system).install(manifest, app.executable())?;
     }
     let recorder = system.recorder().starting_now();
     let (watcher, stop_waiting) = (System::connect(system.runtime().clone())?, signals.handle());

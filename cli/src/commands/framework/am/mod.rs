@@ -5,7 +5,7 @@ mod intent;
 use std::io;
 use std::process::ExitCode;
 
-use binderkit::Runtime;
+use binderkit::{ErrorKind, Runtime};
 use binderkit_framework::content::Printable;
 use binderkit_framework::shell::{Launch, Shell};
 use binderkit_framework::testing::{self, System};
@@ -82,8 +82,16 @@ impl Command {
             }
             error => error.to_string(),
         })?;
-        // An error may quote an app's panic or an intent.
-        self.run_in(Shell::new(&system)).map_err(|error| Printable(error).to_string().into())
+        self.run_in(Shell::new(&system)).map_err(|error| {
+            // A refusal speaks for itself, without the name of the method that made it.
+            let cause = match error.downcast_ref() {
+                Some(testing::Error::Server(refusal)) if is_refusal(refusal.kind()) => {
+                    refusal.message().to_owned()
+                }
+                _ => error.to_string(),
+            };
+            Printable(cause).to_string().into()
+        })
     }
 
     fn run_in(self, shell: Shell) -> Outcome {
@@ -124,9 +132,13 @@ impl Command {
     }
 }
 
+fn is_refusal(kind: ErrorKind) -> bool {
+    matches!(kind, ErrorKind::IllegalArgument | ErrorKind::IllegalState | ErrorKind::Security)
+}
+
 /// In the words of Android's `am`, which scripts look for.
 fn report(launch: &Launch, wait: bool) -> io::Result<()> {
-    if let Some(reason) = launch.not_started {
+    if let Some(reason) = launch.reuse {
         eprintln!("Warning: Activity not started, {reason}");
     }
     if !wait {

@@ -16,6 +16,26 @@ use crate::testing::{Error, Result, System};
 
 /// Drives a system as `adb shell am` does. Each command is a step in the system's trace, and
 /// returns once the system has settled.
+///
+/// ```
+/// use binderkit_framework::content::{Intent, Manifest};
+/// use binderkit_framework::shell::{LaunchState, Shell};
+/// use binderkit_framework::testing::System;
+///
+/// binderkit_framework::apps! { static APPS = []; }
+///
+/// let mail = Manifest::parse(
+///     r#"<manifest xmlns:android="http://schemas.android.com/apk/res/android" package="com.example.mail">
+///          <application><activity android:name=".Inbox" /></application>
+///        </manifest>"#,
+/// )?;
+/// let system = System::boot(&APPS)?;
+/// let shell = Shell::new(&system);
+/// shell.install(&mail, None)?;
+/// let launch = shell.start(&Intent::explicit("com.example.mail/.Inbox".parse()?), None)?;
+/// assert_eq!(launch.state, LaunchState::Cold);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Shell<'a>(&'a System);
 

@@ -11,7 +11,7 @@ use crate::trace::{Event, Kind};
 const COLOURS: usize = 6;
 
 pub(super) fn lane_heads(f: &mut Formatter<'_>, layout: &Layout) -> Result {
-    writeln!(f, r#"<svg class="heads" width="{}" height="46">"#, layout.width)?;
+    open(f, "heads", layout.width, 46)?;
     writeln!(f, r#"<text class="time" x="{}" y="40">ms</text>"#, GUTTER - 10)?;
     for lane in &layout.lanes {
         write!(f, r#"<g class="c{}" transform="translate({})">"#, lane.number % COLOURS, lane.x)?;
@@ -31,7 +31,7 @@ pub(super) fn lane_heads(f: &mut Formatter<'_>, layout: &Layout) -> Result {
 
 pub(super) fn diagram(f: &mut Formatter<'_>, layout: &Layout) -> Result {
     let (width, height) = (layout.width, layout.height);
-    writeln!(f, r#"<svg class="diagram" width="{width}" height="{height}">"#)?;
+    open(f, "diagram", width, height)?;
     for lane in &layout.lanes {
         write!(f, r#"<g class="c{}" transform="translate({})">"#, lane.number % COLOURS, lane.x)?;
         write!(f, r#"<rect class="lane" width="{}" height="{height}"/>"#, lane.width - 4)?;
@@ -47,6 +47,13 @@ pub(super) fn diagram(f: &mut Formatter<'_>, layout: &Layout) -> Result {
         if row.is_reply { reply(f, layout, row)? } else { event_row(f, layout, row)? }
     }
     writeln!(f, "</svg>")
+}
+
+fn open(f: &mut Formatter<'_>, class: &str, width: usize, height: usize) -> Result {
+    writeln!(
+        f,
+        r#"<svg class="{class}" viewBox="0 0 {width} {height}" style="--width: {width}px">"#
+    )
 }
 
 fn bar(f: &mut Formatter<'_>, layout: &Layout, index: usize) -> Result {

@@ -135,7 +135,7 @@ impl StartActivity<'_> {
     pub fn proceed(self) -> Result<(), StartError> {
         let Self { apk, ref intent, request_code, user, .. } = self;
         if let Verdict::Block(result) = apk.monitors.consult(intent) {
-            self.answer_locally(result);
+            self.answer_locally(result.map(|it| *it));
             return Ok(());
         }
         let (server, package) = (&apk.activity_task_manager, &apk.info.package_name);

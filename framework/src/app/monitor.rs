@@ -56,7 +56,7 @@ struct State {
 pub(super) enum Verdict {
     #[default]
     Proceed,
-    Block(Option<ActivityResult>),
+    Block(Option<Box<ActivityResult>>),
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -88,7 +88,7 @@ impl ActivityMonitor {
     /// Keeps matching starts from the server. A caller that asked for a result gets `result`.
     #[must_use]
     pub fn blocking(self, result: Option<ActivityResult>) -> Self {
-        lock(&self.0.state).verdict = Verdict::Block(result);
+        lock(&self.0.state).verdict = Verdict::Block(result.map(Box::new));
         self
     }
 
@@ -122,7 +122,7 @@ impl ActivityMonitor {
     /// Counts a hit and says what becomes of the start, if this monitor takes it.
     fn consult(&self, intent: &Intent) -> Option<Verdict> {
         let verdict = match &self.0.rule {
-            Rule::Ask(answer) => Verdict::Block(Some(answer(intent)?)),
+            Rule::Ask(answer) => Verdict::Block(Some(answer(intent)?.into())),
             _ if self.matches(intent, intent.component.as_ref()) => {
                 lock(&self.0.state).verdict.clone()
             }
@@ -223,7 +223,7 @@ mod tests {
             ActivityMonitor::on_start_activity(|it| it.action.as_ref().map(|_| ActivityResult::OK));
         let monitors = added([&asking]);
         assert_eq!(monitors.consult(&Intent::new()), Verdict::Proceed);
-        assert_eq!(monitors.consult(&view()), Verdict::Block(Some(ActivityResult::OK)));
+        assert_eq!(monitors.consult(&view()), Verdict::Block(Some(ActivityResult::OK.into())));
         monitors.record(&inbox(), &view());
         assert_eq!((asking.hits(), asking.last_activity()), (1, None));
     }

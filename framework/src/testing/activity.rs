@@ -135,27 +135,25 @@ impl<'a> ActivityHandle<'a> {
     /// Takes it to `target` through real transitions, as Android's `ActivityScenario` does: an
     /// activity of the launcher's covers it or uncovers it. No other activity may be in front of it.
     pub fn move_to(&self, target: State) -> Result {
-        if self.state()? == target {
-            return Ok(());
-        }
-        if target == State::Destroyed {
-            self.finish()?;
-        }
         let covers = self.covers()?;
-        if let (State::Stopped, Some(top)) = (target, covers.last()) {
-            top.start_activity(&Intent::explicit(launcher::opaque_cover()))?;
-            return Ok(());
+        match (self.state()?, target, covers.last()) {
+            (state, ..) if state == target => return Ok(()),
+            (_, State::Destroyed, _) => {
+                return [self].into_iter().chain(&covers).try_for_each(Self::finish);
+            }
+            (_, State::Stopped, Some(top)) => return top.cover_with(launcher::opaque_cover()),
+            _ => covers.iter().try_for_each(Self::finish)?,
         }
-        covers.iter().try_for_each(Self::finish)?;
-        match (target, self.state()?) {
-            (State::Destroyed, _) | (State::Resumed, State::Resumed) => Ok(()),
-            (State::Paused, State::Resumed) => self.cover_with(launcher::translucent_cover()),
-            (State::Stopped, State::Resumed) => self.cover_with(launcher::opaque_cover()),
-            (_, state) => Err(Error::Invalid(format!(
-                "cannot move {}, which is {state:?}, while {} is in front",
-                self.name,
-                self.system.resumed()?.name
-            ))),
+        match (self.state()?, target) {
+            (State::Resumed, State::Paused) => self.cover_with(launcher::translucent_cover()),
+            (State::Resumed, State::Stopped) => self.cover_with(launcher::opaque_cover()),
+            (State::Resumed, _) => Ok(()),
+            (state, _) => {
+                let (name, front) = (&self.name, self.system.resumed()?.name);
+                Err(Error::Invalid(format!(
+                    "cannot move {name}, which is {state:?}, while {front} is in front"
+                )))
+            }
         }
     }
 
@@ -163,16 +161,14 @@ impl<'a> ActivityHandle<'a> {
         self.start_activity(&Intent::explicit(cover)).map(drop)
     }
 
-    /// The covers on top of the front task, lowest first.
+    /// The covers that lie directly on it, lowest first.
     fn covers(&self) -> Result<Vec<Self>> {
         let state = self.system.settled_state()?;
         let kinds = [launcher::opaque_cover(), launcher::translucent_cover()];
-        let front = state.tasks.iter().take(1).flat_map(|task| &task.activities);
-        let mut covers: Vec<_> = (front.rev().take_while(|it| kinds.contains(&it.component)))
-            .map(|cover| Self::new(self.system, cover))
-            .collect();
-        covers.reverse();
-        Ok(covers)
+        let tasks = state.tasks.iter().map(|task| &task.activities);
+        let above = tasks.flat_map(|it| it.iter().skip_while(|it| it.token != self.token).skip(1));
+        let covers = above.take_while(|it| kinds.contains(&it.component));
+        Ok(covers.map(|cover| Self::new(self.system, cover)).collect())
     }
 
     fn perform(&self, action: ActivityAction) -> Result<ActionReply> {

@@ -19,13 +19,14 @@ pub struct SystemBuilder {
     apps: &'static Apps,
     settings: Settings,
     patience: Duration,
+    tolerant: bool,
 }
 
 impl SystemBuilder {
     pub(super) fn new(apps: &'static Apps) -> Self {
         let settings =
             Settings { address: None, timeouts: Timeouts::patient(), trace_everything: false };
-        Self { apps, settings, patience: PATIENCE }
+        Self { apps, settings, patience: PATIENCE, tolerant: false }
     }
 
     /// The Binder address, `local:DIR` or `kernel:DEVICE`. On a device that has no context manager
@@ -53,6 +54,12 @@ impl SystemBuilder {
         Self { patience, ..self }
     }
 
+    /// Lets apps crash, hang or fail to start without failing a step or the drop, as befits a
+    /// system that is not a test's.
+    pub fn tolerate_crashes(self) -> Self {
+        Self { tolerant: true, ..self }
+    }
+
     /// Boots the system, installs the apps, and returns with the home screen in front.
     pub fn boot(self) -> Result<System> {
         // The launcher comes first, so the program's own count from 1.
@@ -70,10 +77,10 @@ impl SystemBuilder {
             if manifests[..index].iter().any(|earlier| earlier.package() == package) {
                 return Err(Error::Boot(format!("two apps have the package {package}")));
             }
-            system.install_unsettled(manifest, None)?;
+            system.call(|control| control.install(manifest.source(), Some(package), None))?;
         }
         system.home()?;
-        system.patience = self.patience;
+        (system.patience, system.tolerant) = (self.patience, self.tolerant);
         Ok(system)
     }
 }

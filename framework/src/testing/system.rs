@@ -4,13 +4,14 @@ use std::fmt::{self, Display};
 use std::path::Path;
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Mutex, mpsc};
+use std::thread;
 use std::time::Duration;
 
 use binderkit::{ErrorKind, Runtime, Strong};
 
 use super::builder::PATIENCE;
 use super::{ActivityHandle, Error, Result, SystemBuilder};
-use crate::app::StartError;
+use crate::app::{StartError, launcher};
 use crate::bindings::activity_action::Back;
 use crate::bindings::{
     ActionReply, ActivityAction, IActivityTaskManager, IRecording, ISystemControl, SystemState,
@@ -19,11 +20,15 @@ use crate::boot::{Apps, BootedSystem};
 use crate::content::{ComponentName, Intent, Manifest};
 use crate::trace::{Cursor, Recorder};
 
+/// How long a drop waits to hear of crashes from a server that may be stuck.
+const LAST_WORD: Duration = Duration::from_secs(5);
+
 /// A system server, a zygote and a launcher, with apps to start in real processes.
 ///
 /// Every step returns once the system has settled: nothing is under way in the server, and no
 /// message is due in any app. If an app has crashed meanwhile, the step returns that as its error.
-/// Dropping a system that was booted here ends all its processes and removes its files.
+/// Dropping a system that was booted here ends all its processes and removes its files, and
+/// panics if an app has crashed since the last step.
 pub struct System {
     control: Strong<dyn ISystemControl>,
     runtime: Runtime,
@@ -33,6 +38,7 @@ pub struct System {
     /// The serial of the last of the apps' errors that a step has returned.
     reported_error: AtomicI64,
     pub(super) patience: Duration,
+    pub(super) tolerant: bool,
     /// Last, so that this process has let go of the folder by the time it is removed.
     pub(super) booted: Option<BootedSystem>,
 }
@@ -70,6 +76,7 @@ impl System {
             recorder,
             reported_error: state.errors.last().map_or(0, |error| error.serial).into(),
             patience: PATIENCE,
+            tolerant: false,
             booted: None,
         })
     }
@@ -98,7 +105,7 @@ impl System {
     /// Installs an app, or stops and replaces it. Unless [`apps!`](crate::apps) has its package,
     /// stand-ins run for its classes.
     pub fn install(&self, manifest: &Manifest) -> Result {
-        self.settled(self.install_unsettled(manifest, None))
+        self.install_package(manifest, None)
     }
 
     /// Installs an app that is an executable of its own, whose `main` calls
@@ -109,7 +116,7 @@ impl System {
         // The zygote may have another working directory.
         let absolute = path.canonicalize().map_err(|error| invalid(&error))?;
         let absolute = absolute.to_str().ok_or_else(|| invalid(&"the path is not UTF-8"))?;
-        self.settled(self.install_unsettled(manifest, Some(absolute)))
+        self.install_package(manifest, Some(absolute))
     }
 
     /// At the home screen, taps the icon of `activity`, such as `"com.example.mail/.Inbox"`.
@@ -190,6 +197,9 @@ impl System {
     }
 
     pub(super) fn report_errors(&self, state: &SystemState) -> Result {
+        if self.tolerant {
+            return Ok(());
+        }
         let latest = state.errors.last().map_or(0, |error| error.serial);
         let reported = self.reported_error.fetch_max(latest, Ordering::Relaxed);
         state
@@ -199,13 +209,12 @@ impl System {
             .map_or(Ok(()), |it| Err(Error::of_app(it)))
     }
 
-    pub(super) fn install_unsettled(
-        &self,
-        manifest: &Manifest,
-        executable: Option<&str>,
-    ) -> Result {
-        self.call(|it| it.install(manifest.source(), Some(manifest.package()), executable))
-            .map(drop)
+    fn install_package(&self, manifest: &Manifest, executable: Option<&str>) -> Result {
+        let package = manifest.package();
+        if package == launcher::PACKAGE {
+            return Err(Error::Invalid(format!("{package} is the system's own package")));
+        }
+        self.step(|control| control.install(manifest.source(), Some(package), executable)).map(drop)
     }
 
     pub(super) fn perform(&self, token: i64, action: &ActivityAction) -> Result<ActionReply> {
@@ -235,6 +244,19 @@ impl System {
 
     pub(crate) fn millis(&self) -> i64 {
         self.patience.as_millis().try_into().unwrap_or(i64::MAX)
+    }
+}
+
+impl Drop for System {
+    fn drop(&mut self) {
+        if self.booted.is_some()
+            && !self.tolerant
+            && !thread::panicking()
+            && let Ok(state) = binderkit::with_timeout(LAST_WORD, || self.control.get_state())
+            && let Err(crash @ Error::Crashed { .. }) = self.report_errors(&state)
+        {
+            panic!("{crash}");
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Apps that panic or die.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::thread;
 
 use binderkit_framework::app::{Activity, App, Application, Context};
@@ -15,6 +16,10 @@ struct Fragile;
 impl Activity for Fragile {
     fn on_create(&mut self, cx: &mut Context<Self>, _: Option<&Bundle>) {
         assert_ne!(cx.intent().action.as_deref(), Some("break"), "broken from birth");
+    }
+
+    fn on_restore_instance_state(&mut self, cx: &mut Context<Self>, _: &Bundle) {
+        assert_ne!(cx.intent().action.as_deref(), Some("forget"), "cannot come back");
     }
 
     fn on_click(&mut self, cx: &mut Context<Self>, view: &str) {
@@ -79,17 +84,17 @@ fn a_panic_in_posted_work_or_on_another_thread_is_a_crash_too() -> Result {
 }
 
 #[test]
-fn a_crash_on_the_way_up_cancels_the_result_and_spares_the_caller() -> Result {
+fn a_crash_on_the_way_up_comes_after_the_callers_success() -> Result {
     for (target, cause) in [
         (intent("t.fragile/.Fragile").with_action("break"), "broken from birth"),
         (intent("t.fragile/.Missing"), "no type for t.fragile.Missing"),
         (intent("t.doomed/.Main"), "no database"),
     ] {
         let system = System::boot(&APPS)?;
-        let message = crash(system.tap("t.steady/.Steady")?.start_activity_for_result(&target, 4));
+        let message = crash(system.tap("t.steady/.Steady")?.start_activity(&target));
         assert!(message.contains(cause), "{message}");
         // Like Android, the server also finishes a paused activity just below the one that crashed.
-        assert!(!system.tasks()?.concat().iter().any(|name| name != "Steady#1"));
+        assert!(system.tasks()?.is_empty());
         assert_eq!(system.processes()?, ["t.steady"]);
     }
     Ok(())
@@ -108,6 +113,30 @@ fn a_crash_uncovers_a_stopped_activity_which_comes_back_from_its_state() -> Resu
         ["onCreate", "onStart", "onRestoreInstanceState", "onResume"]
     );
     assert!(callbacks.of("Fragile#2").is_empty());
+    Ok(())
+}
+
+#[test]
+fn a_crash_loop_ends_at_home() -> Result {
+    let system = System::builder(&APPS).tolerate_crashes().boot()?;
+    let forgetful = intent("t.fragile/.Fragile").with_action("forget");
+    let third = system
+        .start_activity(&forgetful)?
+        .start_activity(&forgetful)?
+        .start_activity(&forgetful)?;
+    assert!(third.click("x").is_err(), "its process died before it could answer");
+    assert!(system.tasks()?.is_empty());
+    assert_eq!(system.resumed()?.name(), "Launcher#1");
+    Ok(())
+}
+
+#[test]
+fn a_crash_that_no_step_has_returned_fails_the_drop() -> Result {
+    let system = System::boot(&APPS)?;
+    system.tap("t.fragile/.Fragile")?;
+    crash(System::connect(system.runtime().clone())?.resumed()?.click("unseen"));
+    let panic = catch_unwind(AssertUnwindSafe(|| drop(system))).unwrap_err();
+    assert!(panic.downcast::<String>().unwrap().ends_with("unseen"));
     Ok(())
 }
 

@@ -125,6 +125,16 @@ fn mistakes_in_the_list_of_apps_fail_the_boot() {
 }
 
 #[test]
+fn the_launcher_cannot_be_replaced() -> Result {
+    let system = System::boot(&NONE)?;
+    assert!(matches!(
+        system.install(&manifest("binderkit.launcher", 30, "")),
+        Err(Error::Invalid(_))
+    ));
+    system.home()
+}
+
+#[test]
 fn an_executable_that_cannot_run_is_named() -> Result {
     let system = System::boot(&NONE)?;
     let (mail, not_a_program) =

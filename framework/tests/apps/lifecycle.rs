@@ -63,13 +63,24 @@ impl Activity for Trampoline {
     }
 }
 
-/// Takes back for itself.
+/// Takes back for itself, and on a click tries what it may not do.
 #[derive(Default)]
 struct Clingy;
 
 impl Activity for Clingy {
     fn on_back_pressed(&mut self, cx: &mut Context<Self>) {
         assert!(cx.move_task_to_back());
+    }
+
+    fn on_click(&mut self, cx: &mut Context<Self>, _: &str) {
+        let tally = cx.intent_for(".Tally");
+        assert_eq!(
+            cx.start_activity_as_user(&tally, 10).unwrap_err().kind(),
+            StartErrorKind::Security
+        );
+        cx.set_result(ActivityResult::OK);
+        assert_eq!(cx.finish_affinity().unwrap_err().kind(), StartErrorKind::IllegalState);
+        cx.start_activity_as_user(&tally, 0).unwrap();
     }
 }
 
@@ -264,6 +275,14 @@ fn refused_starts_come_back_as_androids_exceptions() -> Result {
 }
 
 #[test]
+fn other_users_and_finish_affinity_with_a_result_are_refused() -> Result {
+    let system = System::boot(&APPS)?;
+    system.tap("t.own/.Clingy")?.click("try")?;
+    assert_eq!(system.tasks()?, [["Clingy#1", "Tally#1"]]);
+    Ok(())
+}
+
+#[test]
 fn back_can_be_overridden_and_does_nothing_at_home() -> Result {
     let system = System::boot(&APPS)?;
     let clingy = system.tap("t.own/.Clingy")?;
@@ -299,7 +318,11 @@ fn a_test_moves_an_activity_between_any_two_states() -> Result {
     activity.move_to(Destroyed)?;
     assert_eq!(system.take_callbacks()?.of("Labelled#1"), ["onDestroy"]);
     assert_eq!(system.resumed()?.name(), "Launcher#1");
-    assert!(matches!(activity.move_to(Resumed), Err(Error::Invalid(_))));
+    system.tap("t.plain/.First")?.move_to(Paused)?;
+    for state in [Resumed, Paused, Stopped] {
+        assert!(matches!(activity.move_to(state), Err(Error::Invalid(_))));
+    }
+    assert_eq!(system.activity("First#1")?.state()?, Paused);
     Ok(())
 }
 

@@ -28,7 +28,7 @@ impl Service for Worker {
             "stop-first" => assert!(!cx.stop_self_if_latest(StartId(1))),
             "stop-latest" => assert!(cx.stop_self_if_latest(command.id)),
             "stop" => cx.stop_self(),
-            "panic" => panic!("out of order"),
+            "panic" if !command.retried => panic!("out of order"),
             _ => {}
         }
         StartMode::Sticky
@@ -82,7 +82,10 @@ impl Activity for Client {
             "bind" => bind(BindFlags::AUTO_CREATE),
             "bind-important" => bind(BindFlags::AUTO_CREATE | BindFlags::IMPORTANT),
             "await" => bind(BindFlags::empty()),
-            "unbind" => Ok(assert!(cx.unbind_service(self.bindings.pop().unwrap()))),
+            "unbind" => {
+                assert!(cx.unbind_service(self.bindings.pop().unwrap()));
+                Ok(())
+            }
             "start" => cx.start_service(&service).map(drop),
             _ => cx.stop_service(&service).map(drop),
         };
@@ -297,10 +300,24 @@ fn a_service_that_is_not_sticky_or_was_force_stopped_stays_down() -> Result {
 
 #[test]
 fn a_services_panic_fails_the_step() -> Result {
-    let message = crash(start(&System::boot(&APPS)?, "panic"));
+    let message = crash(start(&boot()?, "panic"));
     assert!(
         message.starts_with("Worker.onStartCommand panicked") && message.ends_with("out of order")
     );
+    Ok(())
+}
+
+#[test]
+fn a_second_crash_within_a_minute_takes_every_activity_of_the_process() -> Result {
+    let system = boot()?;
+    crash(start(&system, "panic"));
+    assert_eq!(commands(&system.take_callbacks()?).len(), 2, "the start is tried again");
+    // The process is back for its service, so these starts do not wipe its record.
+    let front = intent("t.work/.Front");
+    system.tap("t.work/.Front")?.start_activity(&front)?.start_activity(&front)?;
+    system.home()?;
+    crash(start(&system, "panic"));
+    assert!(system.tasks()?.is_empty());
     Ok(())
 }
 

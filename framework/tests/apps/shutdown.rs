@@ -9,7 +9,7 @@ use binderkit_framework::apps;
 use binderkit_framework::testing::{Result, System};
 use rustix::process::Signal;
 
-use crate::support::{Watched, app};
+use crate::support::{Watched, activities, app, manifest};
 
 /// Boots a system of its own, and so is a host that a test can kill. Its title is that system's address.
 #[derive(Default)]
@@ -60,7 +60,7 @@ fn folder(system: &System) -> PathBuf {
 
 #[test]
 fn dropping_a_system_ends_every_process_even_a_stopped_one() -> Result {
-    let system = System::boot(&APPS)?;
+    let system = System::builder(&APPS).tolerate_crashes().boot()?;
     let (processes, folder) = (launch(&system)?, folder(&system));
     processes[..3].iter().for_each(|process| process.signal(Signal::STOP));
     drop(system);
@@ -110,6 +110,31 @@ fn the_host_tidies_up_for_an_init_that_was_killed() -> Result {
     processes.iter().for_each(Watched::await_end);
     drop(system);
     assert!(!folder.exists());
+    Ok(())
+}
+
+#[test]
+fn a_stuck_zygote_is_replaced() -> Result {
+    let system = System::boot(&APPS)?;
+    let [_, zygote, ..] = launch(&system)?;
+    zygote.signal(Signal::STOP);
+    system.home()?;
+    assert_eq!(system.tap("t.parent/.Parent")?.name(), "Parent#1");
+    assert!(zygote.has_ended());
+    Ok(())
+}
+
+#[test]
+fn the_oldest_empty_processes_are_asked_to_exit() -> Result {
+    let (system, mut processes) = (System::boot(&APPS)?, Vec::new());
+    for package in (0..18).map(|number| format!("t.app{number}")) {
+        system.install(&manifest(&package, 30, &activities(&["Main"])))?;
+        let main = system.tap(format!("{package}/.Main"))?;
+        processes.push(Watched::new(system.process(&package)?.pid));
+        main.finish()?;
+    }
+    assert_eq!(system.processes()?.len(), 16);
+    processes[..2].iter().for_each(Watched::await_end);
     Ok(())
 }
 

@@ -37,6 +37,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     let system = System::builder(&NO_APPS)
         .address(&address)
         .timeouts(Timeouts::default())
+        .tolerate_crashes()
         .trace(level)
         .boot()?;
     for (app, manifest) in args.apps.iter().zip(&manifests) {

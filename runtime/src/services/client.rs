@@ -19,6 +19,8 @@ const PATIENCE: Duration = Duration::from_secs(10);
 pub(super) struct Client {
     keeper: Keeper,
     state: Mutex<State>,
+    /// Held while a name is registered, so that we and the manager agree on which `add` was last.
+    registering: Mutex<()>,
 }
 
 /// Whatever leaves this is dropped outside the lock, since that may run a user's code.
@@ -67,7 +69,11 @@ impl fmt::Debug for Watch {
 impl Client {
     pub(super) fn new(locator: Box<dyn Locator>) -> Result<Arc<Self>> {
         let state = State { locator: Some(locator.into()), ..State::default() };
-        Ok(Arc::new(Self { keeper: Keeper::new()?, state: state.into() }))
+        Ok(Arc::new(Self {
+            keeper: Keeper::new()?,
+            state: state.into(),
+            registering: Mutex::default(),
+        }))
     }
 
     fn locator(&self) -> Result<Arc<dyn Locator>> {
@@ -76,12 +82,15 @@ impl Client {
 
     pub(super) fn add(self: &Arc<Self>, name: &Name, service: &Binder) -> Result<()> {
         let service = service.detached();
+        let registering = lock(&self.registering);
         // Noted first, so that a manager who dies just after accepting it cannot take it along.
         let before = self.note(name, Some(service.clone()));
         let added = self.insist(Role::Server, |manager| manager.add(name, &service));
         if added.is_err() {
-            self.note(name, before);
+            self.note(name, before.clone());
         }
+        // Before `before`, whose destructor may add a name.
+        drop(registering);
         added.map(drop)
     }
 
@@ -112,6 +121,8 @@ impl Client {
         Ok(names)
     }
 
+    /// `on_service` runs under a lock, and perhaps inside the manager, so it may only pass the
+    /// service on.
     pub(super) fn watch(
         self: &Arc<Self>,
         name: &Name,
@@ -120,10 +131,12 @@ impl Client {
         // Each new manager announces the same service again.
         let latest = Mutex::new(None);
         let notify: Notify = Arc::new(move |service: Binder| {
-            let before = lock(&latest).replace(service.detached());
+            let mut latest = lock(&latest);
+            let before = latest.replace(service.detached());
             if before.as_ref() != Some(&service) {
-                on_service(service.leased());
+                on_service(service);
             }
+            drop(latest);
         });
         let watch = {
             let mut state = lock(&self.state);
@@ -295,13 +308,9 @@ impl Client {
             (state.names.keys().cloned().collect(), state.watches.keys().copied().collect())
         };
         for name in names {
-            let wanted = || lock(&self.state).names.get(&name).cloned();
-            // Until it holds still, or this could undo an `add` that another thread is making.
-            let mut restored = None;
-            while let Some(service) = wanted().filter(|wanted| Some(wanted) != restored.as_ref()) {
-                unless_refused(manager.restore(&name, &service))?;
-                restored = Some(service);
-            }
+            let _registering = lock(&self.registering);
+            let service = lock(&self.state).names.get(&name).cloned();
+            service.map_or(Ok(()), |service| unless_refused(manager.restore(&name, &service)))?;
         }
         watches.into_iter().try_for_each(|id| unless_refused(self.subscribe(manager, id)))
     }

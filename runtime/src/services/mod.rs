@@ -1,6 +1,7 @@
 //! Finding objects by name.
 
 mod client;
+mod courier;
 mod directory;
 mod keeper;
 pub(crate) mod local;
@@ -17,6 +18,7 @@ pub(crate) use directory::Locator;
 pub use policy::Action;
 
 use self::client::Client;
+use self::courier::Courier;
 use self::name::Name;
 use self::policy::Policy;
 use crate::error::{Error, ErrorKind, Result};
@@ -101,12 +103,15 @@ impl Services {
 
     /// Calls `on_service` with the service that has this name now, if any, and with each that takes
     /// the name later. To learn of a service's end, use [`Binder::link_to_death`].
+    ///
+    /// The calls come one at a time, on a thread of their own, so they may block or call anything.
     pub fn watch(
         &self,
         name: &str,
         on_service: impl Fn(Binder) + Send + Sync + 'static,
     ) -> Result<Watch> {
-        self.0.watch(&Name::new(name)?, on_service)
+        let courier = Courier::new(on_service);
+        self.0.watch(&Name::new(name)?, move |service| courier.deliver(service))
     }
 
     /// Makes this process the standing service manager of its address.

@@ -32,15 +32,8 @@ struct Tables {
 struct Entry {
     service: Binder,
     owner: Caller,
-    on_end: Box<dyn FnOnce(End) + Send>,
+    on_death: Box<dyn FnOnce() + Send>,
     _death: DeathLink,
-}
-
-/// Why a service lost its name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum End {
-    Replaced,
-    Died,
 }
 
 /// Sends a listener, in its protocol, the service that has taken a name.
@@ -57,20 +50,23 @@ impl Registry {
         Arc::new(Self { policy, tables: Mutex::default() })
     }
 
-    pub(crate) fn policy(&self) -> &Policy {
-        &self.policy
+    pub(crate) fn add(self: &Arc<Self>, name: &Name, service: &Binder) -> Result<()> {
+        self.add_if(name, service, || Ok(true), || ())
     }
 
-    pub(crate) fn add(
+    /// An `add` in which `admit` has the last word. That runs under the table's lock, so whatever
+    /// it records agrees with the table. `on_death` runs if the service dies with the name.
+    pub(crate) fn add_if(
         self: &Arc<Self>,
         name: &Name,
         service: &Binder,
-        on_end: impl FnOnce(End) + Send + 'static,
+        admit: impl FnOnce() -> Result<bool>,
+        on_death: impl FnOnce() + Send + 'static,
     ) -> Result<()> {
         let (owner, service) = (Caller::current(), service.detached());
         self.policy.permit(owner, Action::Add, name)?;
         let _death = self.on_death(name, &service, Self::bury)?;
-        let entry = Entry { service: service.clone(), owner, on_end: Box::new(on_end), _death };
+        let entry = Entry { service: service.clone(), owner, on_death: Box::new(on_death), _death };
 
         let mut tables = lock(&self.tables);
         match tables.entries.get(name) {
@@ -80,29 +76,31 @@ impl Registry {
             Some(held) if held.owner == owner => {}
             _ => within_quota("names", owner, tables.entries.values().map(|entry| entry.owner))?,
         }
-        let before = tables.entries.insert(name.clone(), entry);
+        if !admit()? {
+            return Ok(());
+        }
+        let _before = tables.entries.insert(name.clone(), entry);
         let watchers = tables.watchers.iter().filter(|((watched, _), _)| watched == name);
         let listeners: Vec<_> =
             watchers.map(|((_, listener), watcher)| (listener.clone(), watcher.announce)).collect();
         drop(tables);
 
-        if let Some(before) = before.filter(|was| (&was.service, was.owner) != (&service, owner)) {
-            (before.on_end)(End::Replaced);
-        }
         if service.is_known_dead() {
             // Its notice came before there was an entry to remove.
             self.bury(name, &service);
-            return Ok(());
-        }
-        for (listener, announce) in listeners {
-            tell(announce, &listener, name, &service);
+        } else {
+            self.tell(&listeners, name, Some(service));
         }
         Ok(())
     }
 
     pub(crate) fn check(&self, name: &Name) -> Result<Option<Binder>> {
         self.policy.permit(Caller::current(), Action::Find, name)?;
-        Ok(lock(&self.tables).entries.get(name).map(|entry| entry.service.clone()))
+        Ok(self.service(name))
+    }
+
+    fn service(&self, name: &Name) -> Option<Binder> {
+        lock(&self.tables).entries.get(name).map(|entry| entry.service.clone())
     }
 
     pub(crate) fn list(&self) -> Vec<String> {
@@ -132,13 +130,12 @@ impl Registry {
         let mut tables = lock(&self.tables);
         within_quota("watches", owner, tables.watchers.values().map(|watcher| watcher.owner))?;
         let _before = tables.watchers.insert((name.clone(), listener.clone()), watcher);
-        let present = tables.entries.get(name).map(|entry| entry.service.clone());
         drop(tables);
 
         if listener.is_known_dead() {
             self.unwatch(name, &listener);
-        } else if let Some(service) = present {
-            tell(announce, &listener, name, &service);
+        } else {
+            self.tell(&[(listener, announce)], name, self.service(name));
         }
         Ok(())
     }
@@ -149,13 +146,27 @@ impl Registry {
         drop(watcher);
     }
 
+    /// Announces `service`, and then any that has taken the name meanwhile: another thread's notice
+    /// of that one may have overtaken ours, and listeners must be left with the present service.
+    fn tell(&self, listeners: &[(Binder, Announce)], name: &Name, mut service: Option<Binder>) {
+        while let Some(told) = service {
+            for (listener, announce) in listeners {
+                let briefly = Context::OUTSIDE.within(NOTICE_TIMEOUT);
+                if let Err(error) = briefly.enter(|| announce(listener, name, &told)) {
+                    tracing::debug!(target: "binderkit", %error, ?name, "a watcher missed a service");
+                }
+            }
+            service = self.service(name).filter(|present| *present != told);
+        }
+    }
+
     fn bury(&self, name: &Name, dead: &Binder) {
         let mut tables = lock(&self.tables);
         let still_named = tables.entries.get(name).is_some_and(|entry| entry.service == *dead);
         let entry = still_named.then(|| tables.entries.remove(name)).flatten();
         drop(tables);
         if let Some(entry) = entry {
-            (entry.on_end)(End::Died);
+            (entry.on_death)();
         }
     }
 
@@ -173,13 +184,6 @@ impl Registry {
         });
         // Not `DeadObject`, which would say that the manager has died.
         link.map_err(|error| Error::new(ErrorKind::IllegalArgument, error.message().to_owned()))
-    }
-}
-
-fn tell(announce: Announce, listener: &Binder, name: &Name, service: &Binder) {
-    let told = Context::OUTSIDE.within(NOTICE_TIMEOUT).enter(|| announce(listener, name, service));
-    if let Err(error) = told {
-        tracing::debug!(target: "binderkit", %error, ?name, "a watcher missed a service");
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod claim;
 mod directory;
+mod grant;
 mod manager;
 
 #[rustfmt::skip]
@@ -15,7 +16,7 @@ use std::sync::{Arc, Mutex};
 
 use rustix::fs::inotify::{self, CreateFlags, WatchFlags};
 
-use self::claim::{Claimant, Claims};
+use self::claim::{Claims, claimants};
 use self::directory::LocalDirectory;
 use self::manager::Manager;
 use super::directory::{Located, Locator, Role};
@@ -125,9 +126,8 @@ impl Locator for LocalLocator {
         let owner = self.folder.owner();
         match role {
             Role::Client => {
-                let claimants = Claimant::all(&self.folder)?;
-                let successor = claimants.iter().any(|claimant| claimant.uid == owner);
-                match (successor, claimants.is_empty()) {
+                let claimants = claimants(&self.folder).map_err(|error| self.failed(".", error))?;
+                match (claimants.contains(&owner), claimants.is_empty()) {
                     (true, _) => Ok(Located::Soon),
                     (false, true) => Ok(Located::Vacant),
                     (false, false) => Err(self.nobody_hosts("no service is its owner's")),

@@ -128,11 +128,11 @@ impl<'a> Argument<'a> {
         }
     }
 
-    /// What the Stub hands to the service, given the value that [`read`](Self::read) gave.
-    pub(super) fn lent(&self, value: TokenStream) -> TokenStream {
+    /// What the Stub hands to the service, from the variable that holds what [`read`](Self::read) gave.
+    pub(super) fn lent(&self, value: &Ident) -> TokenStream {
         let Passing::In { form, nullable } = self.passing else { return quote!(&mut #value) };
         match (form, nullable) {
-            (Form::Copied | Form::Bytes, _) => value,
+            (Form::Copied | Form::Bytes, _) => quote!(#value),
             (Form::Str | Form::Slice | Form::Reference, false) => quote!(&#value),
             (Form::Str | Form::Slice, true) => quote!(#value.as_deref()),
             (Form::Reference, true) => quote!(#value.as_ref()),

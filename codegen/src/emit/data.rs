@@ -38,21 +38,6 @@ impl Scope<'_> {
             .then(|| quote!(#[serde(with = "::binderkit::__private::serde_array")]))
     }
 
-    /// `<T = ()>`: AIDL lets a generic type be used without arguments.
-    pub(super) fn declared_parameters(&self) -> Option<TokenStream> {
-        let parameters = &self.parameters;
-        (!parameters.is_empty()).then(|| quote!(<#(#parameters = ()),*>))
-    }
-
-    /// The attributes and type of the member that uses the type parameters, since no field may.
-    pub(super) fn marker(&self) -> Option<(Option<TokenStream>, TokenStream)> {
-        let parameters = &self.parameters;
-        (!parameters.is_empty()).then(|| {
-            let skip = self.own().derives.serde.then(|| quote!(#[serde(skip)]));
-            (skip, quote!(::core::marker::PhantomData<fn() -> (#(#parameters,)*)>))
-        })
-    }
-
     /// An `impl` block for the type, or nothing if it is inherent and would be empty.
     pub(super) fn implement(&self, of: Option<TokenStream>, items: TokenStream) -> TokenStream {
         if items.is_empty() {

@@ -5,7 +5,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::literal::integer;
-use super::method::{Method, stub_locals};
+use super::method::Method;
 use super::{Scope, docs};
 use crate::plan::{Primitive, Shape};
 
@@ -108,7 +108,7 @@ fn interface_impl(scope: &Scope<'_>, interface: &Interface, methods: &[Method<'_
     let facts = by_code.iter().map(|method| method.facts());
     let arms = by_code.iter().map(|method| method.stub_arm());
 
-    let (binder, [service, code, request, reply]) = (scope.local("binder"), stub_locals(scope));
+    let [binder, service, code, request, reply] = ["binder", "service", "code", "request", "reply"].map(|name| scope.local(name));
     let unless_unused = |used: bool, name| if used { quote!(#name) } else { quote!(_) };
     let service = unless_unused(!methods.is_empty(), service);
     let request = unless_unused(methods.iter().any(Method::reads_request), request);

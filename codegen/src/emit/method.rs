@@ -10,13 +10,6 @@ use super::{Scope, docs};
 use crate::names::{Case, numbered};
 use crate::plan::Shape;
 
-/// The parameters of `dispatch`.
-const STUB_LOCALS: [&str; 4] = ["service", "code", "request", "reply"];
-
-pub(super) fn stub_locals(scope: &Scope<'_>) -> [Ident; 4] {
-    STUB_LOCALS.map(|name| scope.local(name))
-}
-
 pub(super) struct Method<'a> {
     scope: &'a Scope<'a>,
     pub(super) code: u32,
@@ -98,27 +91,31 @@ impl<'a> Method<'a> {
 
     /// The method's arm in the Stub's `match`.
     pub(super) fn stub_arm(&self) -> TokenStream {
-        let locals = stub_locals(self.scope);
-        let ([service, _, request, reply], name, code) = (&locals, self.name, integer(self.code));
-        let (Kind::Declared(method), true) = (&self.kind, self.has_outputs()) else {
-            let arguments = self.arguments.iter().map(|it| it.lent(it.read(request)));
-            return quote!(#code => #reply.send(#service.#name(#(#arguments),*)),);
+        let locals = ["service", "request", "reply", "result"].map(|name| self.scope.local(name));
+        let ([service, request, reply, result], name, code) = (&locals, self.name, integer(self.code));
+        let (Kind::Declared(method), [_, ..]) = (&self.kind, &self.arguments[..]) else {
+            return quote!(#code => #reply.send(#service.#name()),);
         };
 
         let is_taken = |name: &str| self.scope.has_item(name) || locals.iter().any(|it| it == name);
         let variables = argument_names(method, is_taken);
         let arguments = || self.arguments.iter().zip(&variables);
         let bindings = arguments().map(|(argument, variable)| {
-            let (mutable, value) =
-                (argument.is_output().then(|| quote!(mut)), argument.read(request));
+            let (mutable, value) = (argument.is_output().then(|| quote!(mut)), argument.read(request));
             quote!(let #mutable #variable = #value;)
         });
-        let lent = arguments().map(|(argument, variable)| argument.lent(quote!(#variable)));
-        let replied = arguments().filter_map(|(argument, variable)| argument.replied(variable));
+        let lent = arguments().map(|(argument, variable)| argument.lent(variable));
+        let send = if self.has_outputs() {
+            let replied = arguments().filter_map(|(argument, variable)| argument.replied(variable));
+            quote!(#reply.send_with(#result, &[#(#replied),*]))
+        } else {
+            quote!(#reply.send(#result))
+        };
         quote! {
             #code => {
                 #(#bindings)*
-                #reply.send_with(#service.#name(#(#lent),*), &[#(#replied),*])
+                let #result = #service.#name(#(#lent),*);
+                #send
             }
         }
     }

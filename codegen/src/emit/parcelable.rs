@@ -19,8 +19,17 @@ pub(super) fn emit(scope: &Scope<'_>) -> TokenStream {
         let ty = scope.owned(shape);
         quote!(#docs #adapter pub #name: #ty)
     });
-    let marker =
-        scope.marker().map(|(skip, ty)| quote!(#[doc(hidden)] #skip pub #marker_name: #ty));
+    // AIDL lets no field use a type parameter, and lets a generic type be used without arguments.
+    let parameters = &scope.parameters;
+    let generics = (!parameters.is_empty()).then(|| quote!(<#(#parameters = ()),*>));
+    let marker = generics.is_some().then(|| {
+        let skip = own.derives.serde.then(|| quote!(#[serde(skip)]));
+        quote! {
+            #[doc(hidden)]
+            #skip
+            pub #marker_name: ::core::marker::PhantomData<fn() -> (#(#parameters,)*)>
+        }
+    });
 
     let derives_default = marker.is_none()
         && fields()
@@ -36,13 +45,12 @@ pub(super) fn emit(scope: &Scope<'_>) -> TokenStream {
 
     let docs = docs::attributes(&scope.ty.docs);
     let derives = scope.derives(&scope.basic_traits(derives_default), quote!(, default));
-    let parameters = scope.declared_parameters();
     let constants = scope.implement(None, scope.constants());
     let (debug_impl, parcelable_impl) = (scope.redacted_debug_impl(), parcelable_impl(scope));
     quote! {
         #docs
         #derives
-        pub struct #name #parameters { #(#declarations,)* #marker }
+        pub struct #name #generics { #(#declarations,)* #marker }
         #constants
         #default_impl
         #debug_impl

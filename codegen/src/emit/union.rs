@@ -2,7 +2,7 @@
 
 use binderkit_aidl::model::Union;
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 
 use super::data::source;
 use super::{Scope, docs};
@@ -17,14 +17,6 @@ pub(super) fn emit(scope: &Scope<'_>, union: &Union) -> TokenStream {
         let ty = scope.owned(shape);
         quote!(#docs #adapter #variant(#ty))
     });
-    // No field converts to a name that ends in a letter and then an underscore, except `self`.
-    let marker_name = format_ident!("Marker_");
-    let marker = scope.marker().map(
-        |(skip, ty)| quote!(#[doc(hidden)] #skip #marker_name(::core::convert::Infallible, #ty)),
-    );
-    let value = scope.local("value");
-    let marker_arm =
-        marker.is_some().then(|| quote!(Self::#marker_name(#value, _) => match *#value {}));
 
     let (tag_type, tags) = (scope.path(union.tag), &scope.plan.of(union.tag).members.items);
     let constants = scope.constants();
@@ -34,7 +26,7 @@ pub(super) fn emit(scope: &Scope<'_>, union: &Union) -> TokenStream {
             #constants
             #[doc = " Which field this holds."]
             pub fn tag(&self) -> #tag_type {
-                match self { #(Self::#variants(_) => #tag_type::#tags,)* #marker_arm }
+                match self { #(Self::#variants(_) => #tag_type::#tags,)* }
             }
         },
     );
@@ -45,12 +37,12 @@ pub(super) fn emit(scope: &Scope<'_>, union: &Union) -> TokenStream {
 
     let docs = docs::attributes(&scope.ty.docs);
     let derives = scope.derives(&scope.basic_traits(false), quote!(, rename_all = "snake_case"));
-    let (parameters, debug_impl) = (scope.declared_parameters(), scope.redacted_debug_impl());
-    let parcelable_impl = parcelable_impl(scope, marker_arm);
+    let debug_impl = scope.redacted_debug_impl();
+    let parcelable_impl = parcelable_impl(scope);
     quote! {
         #docs
         #derives
-        pub enum #name #parameters { #(#declarations,)* #marker }
+        pub enum #name { #(#declarations),* }
         #inherent_impl
         #default_impl
         #debug_impl
@@ -58,7 +50,7 @@ pub(super) fn emit(scope: &Scope<'_>, union: &Union) -> TokenStream {
     }
 }
 
-fn parcelable_impl(scope: &Scope<'_>, marker_arm: Option<TokenStream>) -> TokenStream {
+fn parcelable_impl(scope: &Scope<'_>) -> TokenStream {
     let [parcel, reader, value, tag] =
         ["parcel", "reader", "value", "tag"].map(|it| scope.local(it));
     let tags = (0..).map(Literal::usize_unsuffixed);
@@ -73,7 +65,7 @@ fn parcelable_impl(scope: &Scope<'_>, marker_arm: Option<TokenStream>) -> TokenS
     });
     let name = &scope.ty.qualified_name;
     scope.parcelable_impl(
-        quote!(match self { #(#writes,)* #marker_arm }),
+        quote!(match self { #(#writes,)* }),
         quote! {
             match #reader.read()? {
                 #(#reads,)*

@@ -6,4 +6,5 @@ pub mod aidl {
     binderkit::include_aidl!("suites.rs");
 }
 
+pub mod custom;
 pub mod harness;

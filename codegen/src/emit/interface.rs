@@ -108,7 +108,8 @@ fn interface_impl(scope: &Scope<'_>, interface: &Interface, methods: &[Method<'_
     let facts = by_code.iter().map(|method| method.facts());
     let arms = by_code.iter().map(|method| method.stub_arm());
 
-    let [binder, service, code, request, reply] = ["binder", "service", "code", "request", "reply"].map(|name| scope.local(name));
+    let [binder, service, code, request, reply] =
+        ["binder", "service", "code", "request", "reply"].map(|name| scope.local(name));
     let unless_unused = |used: bool, name| if used { quote!(#name) } else { quote!(_) };
     let service = unless_unused(!methods.is_empty(), service);
     let request = unless_unused(methods.iter().any(Method::reads_request), request);

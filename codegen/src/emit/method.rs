@@ -92,7 +92,8 @@ impl<'a> Method<'a> {
     /// The method's arm in the Stub's `match`.
     pub(super) fn stub_arm(&self) -> TokenStream {
         let locals = ["service", "request", "reply", "result"].map(|name| self.scope.local(name));
-        let ([service, request, reply, result], name, code) = (&locals, self.name, integer(self.code));
+        let ([service, request, reply, result], name, code) =
+            (&locals, self.name, integer(self.code));
         let (Kind::Declared(method), [_, ..]) = (&self.kind, &self.arguments[..]) else {
             return quote!(#code => #reply.send(#service.#name()),);
         };
@@ -101,7 +102,8 @@ impl<'a> Method<'a> {
         let variables = argument_names(method, is_taken);
         let arguments = || self.arguments.iter().zip(&variables);
         let bindings = arguments().map(|(argument, variable)| {
-            let (mutable, value) = (argument.is_output().then(|| quote!(mut)), argument.read(request));
+            let (mutable, value) =
+                (argument.is_output().then(|| quote!(mut)), argument.read(request));
             quote!(let #mutable #variable = #value;)
         });
         let lent = arguments().map(|(argument, variable)| argument.lent(variable));

@@ -3,7 +3,7 @@
 use tracing::Span;
 
 use super::Interface;
-use crate::{Code, Error, ErrorKind, Result};
+use crate::{Caller, Code, Error, ErrorKind, Result};
 
 /// One method. A new fact gets a new `const fn`, so that older generated code keeps compiling.
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +80,7 @@ impl Table {
 
 /// The span of one side of a call. It records no argument and no result.
 macro_rules! call_span {
-    ($name:literal, $table:expr, $method:expr, $size:expr, $peer:expr) => {
+    ($name:literal, $table:expr, $method:expr, $size:expr) => {
         tracing::debug_span!(
             target: "binderkit",
             $name,
@@ -88,19 +88,26 @@ macro_rules! call_span {
             method = $method.name,
             oneway = $method.oneway,
             size = $size,
-            peer = $peer,
+            peer = tracing::field::Empty,
             outcome = tracing::field::Empty,
         )
     };
 }
 pub(super) use call_span;
 
+/// The peer is asked for last, as a transport may only learn it by making the call.
 #[inline]
-pub(super) fn record_outcome<T>(span: &Span, outcome: &Result<T>) {
-    if !span.is_disabled() {
-        match outcome {
-            Ok(_) => span.record("outcome", "ok"),
-            Err(error) => span.record("outcome", tracing::field::display(error.kind())),
-        };
+pub(super) fn record_end<T>(
+    span: &Span,
+    outcome: &Result<T>,
+    peer: impl FnOnce() -> Option<Caller>,
+) {
+    if span.is_disabled() {
+        return;
     }
+    span.record("peer", peer().and_then(Caller::pid).map(|pid| pid.0));
+    match outcome {
+        Ok(_) => span.record("outcome", "ok"),
+        Err(error) => span.record("outcome", tracing::field::display(error.kind())),
+    };
 }

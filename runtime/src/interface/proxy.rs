@@ -1,7 +1,7 @@
 //! The caller's side of every method.
 
 use super::Interface;
-use super::method::{Method, Table, call_span, record_outcome};
+use super::method::{Method, Table, call_span, record_end};
 use crate::parcel::Place;
 use crate::{Binder, Code, Decode, Encode, Parcel, Result};
 
@@ -28,9 +28,9 @@ impl Proxy {
     pub fn send(&self, code: u32, arguments: &[&dyn Encode]) -> Result<Replied> {
         let (table, method) = (self.table, self.table.method(Code(code))?);
         let sent = self.request(arguments).and_then(|request| {
-            let span = call_span!("call", table, method, request.len(), None::<u32>).entered();
+            let span = call_span!("call", table, method, request.len()).entered();
             let outcome = self.transact(method, request);
-            record_outcome(&span, &outcome);
+            record_end(&span, &outcome, || self.binder.peer());
             outcome
         });
         sent.map_err(|error| error.in_call(table.descriptor, method.name))

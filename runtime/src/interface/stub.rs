@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::method::{Guard, Method, Table, call_span, record_outcome};
+use super::method::{Guard, Method, Table, call_span, record_end};
 use super::{Interface, Strong};
 use crate::object::contain;
 use crate::{Binder, Caller, Code, Encode, Error, ErrorKind, Parcel, Reader, Result};
@@ -114,14 +114,13 @@ impl Gate {
             reply.set_sensitive();
         }
         let method = self.table.method(code)?;
-        let peer = || Caller::current().pid().map(|pid| pid.0);
-        let span = call_span!("serve", self.table, method, request.remaining(), peer()).entered();
+        let span = call_span!("serve", self.table, method, request.remaining()).entered();
         let outcome = contain(|| {
             request.check_token(self.table.descriptor)?;
             self.admit(method)?;
             dispatch(request, Reply(reply))
         });
-        record_outcome(&span, &outcome);
+        record_end(&span, &outcome, || Some(Caller::current()));
         outcome.or_else(|error| reply.write_exception(error))
     }
 

@@ -101,7 +101,7 @@ impl Decode for Value {
         if !has_length(tag, reader.profile()) {
             return reader.nested(|reader| Self::read_data(tag, reader));
         }
-        let mut data = reader.read_measured("a value")?;
+        let mut data = reader.read_measured()?;
         let value = data.nested(|reader| Self::read_data(tag, reader))?;
         match data.remaining() {
             0 => Ok(value),

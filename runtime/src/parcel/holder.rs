@@ -68,7 +68,7 @@ impl Decode for ParcelableHolder {
             1 => true,
             other => return Err(malformed(format!("a holder has stability {other}, not 0 or 1"))),
         };
-        let mut rest = reader.read_measured("a ParcelableHolder's contents")?;
+        let mut rest = reader.read_measured()?;
         let contents = (rest.remaining() > 0).then(|| AnyParcelable::read_rest(&mut rest));
         Ok(Self { vintf, contents: contents.transpose()? })
     }

@@ -78,8 +78,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Steps over what [`Parcel::write_measured`] wrote, and returns a reader confined to it.
-    pub(crate) fn read_measured(&mut self, what: &str) -> Result<Reader<'a>> {
-        let length = self.read_length(what)?;
+    pub fn read_measured(&mut self) -> Result<Reader<'a>> {
+        let length = self.read_length("a block")?;
         self.section(length)
     }
 

@@ -103,11 +103,9 @@ impl Parcel {
         self.patch_length(start, self.len() - start)
     }
 
-    /// Appends what `contents` writes, after a length that does not count itself.
-    pub(crate) fn write_measured(
-        &mut self,
-        contents: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
+    /// Appends what `contents` writes, after a length that does not count itself, as a holder's
+    /// contents have.
+    pub fn write_measured(&mut self, contents: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let start = self.len();
         self.put_word([0; WORD]);
         contents(self)?;

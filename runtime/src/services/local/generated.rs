@@ -69,7 +69,11 @@ pub mod binderkit {
             reply: ::binderkit::__private::Reply<'_>,
         ) -> ::binderkit::Result<()> {
             match code {
-                1 => reply.send(service.on_service(&request.read()?)),
+                1 => {
+                    let service_2 = request.read()?;
+                    let result = service.on_service(&service_2);
+                    reply.send(result)
+                }
                 _ => reply.unknown(),
             }
         }
@@ -185,29 +189,29 @@ pub mod binderkit {
         ) -> ::binderkit::Result<()> {
             match code {
                 1 => {
-                    reply
-                        .send(
-                            service
-                                .add(
-                                    &request.read::<String>()?,
-                                    &request.read()?,
-                                    request.read()?,
-                                ),
-                        )
+                    let name = request.read::<String>()?;
+                    let service_2 = request.read()?;
+                    let claim = request.read()?;
+                    let result = service.add(&name, &service_2, claim);
+                    reply.send(result)
                 }
-                2 => reply.send(service.check(&request.read::<String>()?)),
+                2 => {
+                    let name = request.read::<String>()?;
+                    let result = service.check(&name);
+                    reply.send(result)
+                }
                 3 => reply.send(service.list()),
                 4 => {
-                    reply
-                        .send(
-                            service.watch(&request.read::<String>()?, &request.read()?),
-                        )
+                    let name = request.read::<String>()?;
+                    let listener = request.read()?;
+                    let result = service.watch(&name, &listener);
+                    reply.send(result)
                 }
                 5 => {
-                    reply
-                        .send(
-                            service.unwatch(&request.read::<String>()?, &request.read()?),
-                        )
+                    let name = request.read::<String>()?;
+                    let listener = request.read()?;
+                    let result = service.unwatch(&name, &listener);
+                    reply.send(result)
                 }
                 _ => reply.unknown(),
             }

@@ -1,0 +1,3 @@
+package binderkit.Self;
+
+parcelable Parcel { core.fmt inner; }

@@ -1,0 +1,3 @@
+package core;
+
+parcelable fmt { int value; }

@@ -1,0 +1,3 @@
+package custom;
+
+parcelable Celsius rust_type "crate::custom::Celsius";

@@ -1,0 +1,3 @@
+package custom;
+
+parcelable Unknown<T>;

@@ -15,7 +15,7 @@ impl Scope<'_> {
         let added = derives.standard.iter().filter(|name| !basic.contains(name));
         let standard = basic.iter().chain(added).map(|name| ident(name));
         let custom = derives.custom.iter().map(|it| self.users_path(it, it.0.segments.len() == 1));
-        let unbounded = (!self.parameters.is_empty()).then(|| quote!(, bound = ""));
+        let unbounded = self.is_generic(self.ty.id).then(|| quote!(, bound = ""));
         let serde = derives.serde.then(|| {
             quote! {
                 #[derive(::binderkit::__private::serde::Serialize, ::binderkit::__private::serde::Deserialize)]

@@ -59,7 +59,11 @@ impl<T: Encode> Encode for BTreeMap<String, T> {
 
 impl<T: Decode> Decode for BTreeMap<String, T> {
     fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        (0..reader.read_length("a map")?).map(|_| Ok((reader.read()?, reader.read()?))).collect()
+        let entries = (0..reader.read_length("a map")?).map(|_| {
+            reader.make_room::<T>(1)?;
+            Ok((reader.read()?, reader.read()?))
+        });
+        entries.collect()
     }
 }
 

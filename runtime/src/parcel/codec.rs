@@ -29,8 +29,9 @@ pub trait Decode: Sized {
         if count > reader.remaining() / WORD {
             return Err(reader.short_of(count.saturating_mul(WORD)));
         }
-        // An element may be far larger in memory than on the wire, so beyond the message's own
-        // size the vector grows only as elements really arrive.
+        reader.make_room::<Self>(count)?;
+        // An element may be far larger in memory than on the wire, so beyond a few times the
+        // message's size the vector grows only as elements really arrive.
         let mut elements =
             Vec::with_capacity(count.min(4 * reader.remaining() / size_of::<Self>().max(1)));
         for _ in 0..count {
@@ -130,6 +131,7 @@ impl<T: Parcelable> Parcelable for Box<T> {
     }
 
     fn read_from(reader: &mut Reader<'_>) -> Result<Self> {
+        reader.make_room::<T>(1)?;
         T::read_from(reader).map(Box::new)
     }
 }

@@ -3,6 +3,7 @@
 //! This layer knows nothing of objects: they are type-erased attachments, which a transport turns
 //! into addresses or handles as it sends.
 
+mod allowance;
 mod any;
 mod array;
 mod attachment;
@@ -18,6 +19,8 @@ mod reader;
 mod scalar;
 mod status;
 mod string;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 pub use any::AnyParcelable;

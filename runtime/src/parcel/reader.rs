@@ -19,6 +19,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     #[inline]
     pub(super) fn new(parcel: &'a Parcel) -> Self {
+        parcel.allowance.renew();
         Self { parcel, rest: parcel.as_bytes(), end: parcel.len(), nesting: Nesting::default() }
     }
 
@@ -126,6 +127,11 @@ impl<'a> Reader<'a> {
             1 => Ok(()),
             flag => Err(bad_presence(flag, what)),
         }
+    }
+
+    /// Asks leave to put `count` values on the heap.
+    pub(super) fn make_room<T>(&self, count: usize) -> Result<()> {
+        self.parcel.allowance.take(count.saturating_mul(size_of::<T>()), self.parcel.len())
     }
 
     /// Steps over a null, if that is what comes next.

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::allowance::Allowance;
 use super::buffer::Buffer;
 use super::nesting::Nesting;
 use super::{Encode, Format, Null, Nullable, Reader, Resolver, Slot, WORD, WireProfile};
@@ -26,6 +27,7 @@ pub struct Parcel {
     pub(super) buffer: Buffer,
     pub(super) slots: Vec<Slot>,
     pub(super) resolver: Option<Arc<dyn Resolver>>,
+    pub(super) allowance: Allowance,
     format: Format,
     nesting: Nesting,
 }
@@ -55,7 +57,8 @@ impl Parcel {
 
     #[inline]
     fn from_buffer(buffer: Buffer, format: Format) -> Self {
-        Self { buffer, slots: Vec::new(), resolver: None, format, nesting: Nesting::default() }
+        let (allowance, nesting) = Default::default();
+        Self { buffer, slots: Vec::new(), resolver: None, allowance, format, nesting }
     }
 
     /// The data. An object or a descriptor shows only as a placeholder.

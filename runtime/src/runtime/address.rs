@@ -9,6 +9,7 @@ use crate::error::{Error, ErrorKind, Result};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Address {
     Local(PathBuf),
+    Kernel(PathBuf),
 }
 
 impl Address {
@@ -28,7 +29,8 @@ impl Address {
         };
         match scheme {
             b"local" => path().map(Self::Local),
-            _ => Err(refuse("is not of the form local:DIR")),
+            b"kernel" => path().map(Self::Kernel),
+            _ => Err(refuse("is not of the form local:DIR or kernel:DEVICE")),
         }
     }
 }

@@ -10,7 +10,9 @@ use super::{Lease, Runtime};
 use crate::error::{Error, ErrorKind, Result};
 use crate::parcel::WireProfile;
 use crate::services::Locator;
+use crate::services::kernel::KernelLocator;
 use crate::services::local::LocalLocator;
+use crate::transport::kernel::Kernel;
 use crate::transport::local::Local;
 use crate::transport::{Access, Folder, Settings, Transport};
 
@@ -116,6 +118,11 @@ impl RuntimeBuilder {
                 let folder = Arc::new(Folder::open(&path, self.access)?);
                 let transport = Arc::new(Local::open(folder.clone(), self.settings)?);
                 Ok((transport.clone(), Box::new(LocalLocator::new(folder, transport))))
+            }
+            Address::Kernel(device) => {
+                let chosen = self.settings.profile;
+                let transport = Arc::new(Kernel::open(&device, self.settings)?);
+                Ok((transport.clone(), Box::new(KernelLocator::new(transport, chosen))))
             }
         }
     }

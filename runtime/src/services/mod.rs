@@ -4,6 +4,7 @@ mod client;
 mod courier;
 mod directory;
 mod keeper;
+pub(crate) mod kernel;
 pub(crate) mod local;
 mod name;
 mod policy;

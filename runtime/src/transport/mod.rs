@@ -2,6 +2,7 @@
 
 mod common;
 mod folder;
+pub(crate) mod kernel;
 pub(crate) mod local;
 
 use std::time::Duration;

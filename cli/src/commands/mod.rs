@@ -2,6 +2,7 @@
 
 mod bindings;
 mod compiler;
+mod completions;
 mod framework;
 mod services;
 
@@ -17,6 +18,7 @@ pub(crate) enum Command {
     Services(services::Command),
     #[command(flatten)]
     Framework(framework::Command),
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -26,6 +28,7 @@ impl Command {
             Self::Compiler(command) => command.run(),
             Self::Services(command) => command.run(),
             Self::Framework(command) => command.run(),
+            Self::Completions(command) => command.run(),
         }
     }
 }

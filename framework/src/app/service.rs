@@ -60,6 +60,9 @@ pub struct StartCommand {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct StartId(pub i32);
 
+/// What the server takes for whichever start is the latest.
+const ANY_START: StartId = StartId(-1);
+
 /// What becomes of a started service whose process dies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -78,7 +81,7 @@ pub enum StartMode {
 impl<S: Service> Context<S> {
     /// Ends the started state. The service lives on while clients with `AUTO_CREATE` are bound.
     pub fn stop_self(&self) {
-        self.stop_self_if_latest(StartId(-1));
+        self.stop_self_if_latest(ANY_START);
     }
 
     /// Like [`stop_self`](Self::stop_self), unless there has been a later start. True if it stopped.

@@ -2,6 +2,7 @@
 
 mod crashes;
 mod instrumentation;
+mod kernel;
 mod launch;
 mod lifecycle;
 mod main_thread;

@@ -43,8 +43,7 @@ impl Census {
         });
     }
 
-    /// What the process's descriptors lead to.
-    pub fn open_files(pid: Pid) -> Vec<PathBuf> {
+    fn open_files(pid: Pid) -> Vec<PathBuf> {
         entries(pid, "fd").iter().filter_map(|fd| fs::read_link(fd).ok()).collect()
     }
 
@@ -65,6 +64,16 @@ impl Census {
             (before == after).then_some(()).ok_or(format!("switches: {before:?}, then {after:?}"))
         });
     }
+}
+
+/// Whether the process has won the election to host a local domain's manager.
+pub fn hosts_manager(pid: Pid) -> bool {
+    let is_election = |fd: &PathBuf| fs::read_link(fd).is_ok_and(|to| to.ends_with("manager.lock"));
+    // Those who lose have the file open for a moment too, but hold no lock on it.
+    entries(pid, "fd").into_iter().filter(is_election).any(|fd| {
+        let info = Path::new(&format!("/proc/{pid}/fdinfo")).join(fd.file_name().unwrap());
+        fs::read_to_string(info).is_ok_and(|info| info.contains("FLOCK"))
+    })
 }
 
 fn entries(pid: Pid, folder: &str) -> Vec<PathBuf> {

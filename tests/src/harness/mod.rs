@@ -14,7 +14,7 @@ mod process;
 mod scene;
 mod waiting;
 
-pub use census::Census;
+pub use census::{Census, hosts_manager};
 pub use flavour::{Client, Flavour};
 pub use journal::Journal;
 pub use order::{Options, Order, Rule};

@@ -153,6 +153,11 @@ impl<E> Process<E> {
         }
     }
 
+    /// Whether the process has yet to end.
+    pub fn is_running(&self) -> bool {
+        self.child.0.lock().unwrap().try_wait().unwrap().is_none()
+    }
+
     /// Sends SIGKILL, and waits until the process is gone.
     pub fn kill(&self) {
         self.child.kill();

@@ -6,9 +6,7 @@ use std::sync::mpsc;
 
 use binderkit::{Error, ErrorKind, Pid, Result, Runtime, Strong, Watch};
 use binderkit_tests::harness::aidl::IProbe;
-use binderkit_tests::harness::{
-    Census, Flavour, Options, Peer, Scene, Stage, eventually, patience,
-};
+use binderkit_tests::harness::{Flavour, Options, Peer, Scene, Stage, eventually, patience};
 
 pub(crate) type Probe = Strong<dyn IProbe>;
 
@@ -52,10 +50,6 @@ impl Domain<'_> {
 /// A probe in the test's own process.
 pub(crate) fn probe() -> Probe {
     Stage::new(Flavour::Blocking, drop).probe(0)
-}
-
-pub(crate) fn is_host(pid: Pid) -> bool {
-    Census::open_files(pid).iter().any(|file| file.ends_with("manager.lock"))
 }
 
 fn owner(probe: Result<Probe>) -> Result<Pid> {

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use binderkit::{Binder, Code, ErrorKind, Parcel, Pid, Reader, Result, Service, Strong};
 use binderkit_tests::harness::aidl::IStranger;
-use binderkit_tests::harness::{Event, GRACE, Options, Order, eventually, patience};
+use binderkit_tests::harness::{Event, GRACE, Options, Order, eventually, hosts_manager, patience};
 
-use crate::domain::{Probe, await_names, check, failure, in_domain, is_host, probe, wait};
+use crate::domain::{Probe, await_names, check, failure, in_domain, probe, wait};
 
 #[test]
 fn names_are_found_and_listed_in_order() {
@@ -190,7 +190,7 @@ fn servers_that_start_together_agree_on_one_manager() {
         names.iter().zip(&servers).for_each(|(&name, peer)| peer.send(Order::Add(name.into())));
         servers.iter().for_each(|peer| drop(peer.answer::<String>().unwrap()));
         assert_eq!(domain.runtime().services().list().unwrap(), names);
-        assert_eq!(servers.iter().filter(|peer| is_host(peer.pid())).count(), 1);
+        assert_eq!(servers.iter().filter(|peer| hosts_manager(peer.pid())).count(), 1);
     });
 }
 
@@ -201,7 +201,7 @@ fn short_lived_clients_never_host_and_never_disturb_the_services() {
         early.run(Order::Watch("job".into()));
         early.check("job").unwrap_err().assert_kind(ErrorKind::NotFound);
         let (server, runtime) = (domain.server("job"), domain.runtime());
-        assert!(is_host(server.pid()) && !is_host(early.pid()));
+        assert!(hosts_manager(server.pid()) && !hosts_manager(early.pid()));
         let held: Probe = runtime.services().check("job").unwrap();
 
         early.kill();

@@ -1,9 +1,9 @@
 //! A standing manager's access policy.
 
 use binderkit::{ErrorKind, with_timeout};
-use binderkit_tests::harness::{GRACE, Order, Peer, Rule, patience};
+use binderkit_tests::harness::{GRACE, Order, Peer, Rule, hosts_manager, patience};
 
-use crate::domain::{Domain, Probe, await_names, check, failure, in_domain, is_host, probe, wait};
+use crate::domain::{Domain, Probe, await_names, check, failure, in_domain, probe, wait};
 
 fn manager(domain: &Domain, rule: Rule) -> Peer {
     let manager = domain.peer();
@@ -57,7 +57,7 @@ fn killing_the_manager_does_not_shed_its_policy() {
         assert!(error.message().contains("binderkit servicemanager"), "{error}");
         let added = with_timeout(GRACE, || runtime.services().add("system", &probe()));
         failure(added, ErrorKind::Unreachable);
-        assert!(!is_host(server.pid()));
+        assert!(!hosts_manager(server.pid()));
 
         let _second = manager(domain, rule());
         assert_eq!(check(&runtime, "app"), Ok(server.pid()));
@@ -98,6 +98,6 @@ fn a_plain_standing_manager_lifts_the_policy() {
     in_domain(|domain| {
         manager(domain, Rule::NoAdding("job".into())).kill();
         domain.peer().run(Order::Host(None));
-        assert!(is_host(domain.server("job").pid()));
+        assert!(hosts_manager(domain.server("job").pid()));
     });
 }

@@ -4,13 +4,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
 use binderkit::{ErrorKind, with_timeout};
-use binderkit_tests::harness::{Event, GRACE, Order, Peer, eventually, patience};
+use binderkit_tests::harness::{Event, GRACE, Order, Peer, eventually, hosts_manager, patience};
 
-use crate::domain::{Probe, await_names, check, failure, in_domain, is_host, probe, wait, watch};
+use crate::domain::{Probe, await_names, check, failure, in_domain, probe, wait, watch};
 
 /// Takes out whichever of `servers` hosts the manager, once one does.
 fn take_host<T>(servers: &mut Vec<(T, Peer)>) -> Peer {
-    let hosts = || Vec::from_iter((0..servers.len()).filter(|&at| is_host(servers[at].1.pid())));
+    let hosts =
+        || Vec::from_iter((0..servers.len()).filter(|&at| hosts_manager(servers[at].1.pid())));
     let at = eventually(|| match hosts()[..] {
         [at] => Ok(at),
         ref several => Err(format!("the hosts are {several:?}")),
@@ -30,7 +31,7 @@ fn names_and_watches_return_after(end: fn(&mut Peer)) {
         assert_eq!(runtime.services().check("a"), Ok(held));
         assert_eq!(domain.peer().check("b"), Ok(survivor.pid()));
         await_names(&runtime, &["a", "b"]);
-        assert!(is_host(survivor.pid()));
+        assert!(hosts_manager(survivor.pid()));
         let later = domain.server("later");
         watcher.wait_for(Event::Announced(later.pid().0));
     });
@@ -56,7 +57,7 @@ fn a_survivor_takes_over_without_being_asked() {
     in_domain(|domain| {
         let (host, survivor) = (domain.server("host"), domain.server("survivor"));
         host.kill();
-        eventually(|| is_host(survivor.pid()).then_some(()).ok_or("nobody has taken over"));
+        eventually(|| hosts_manager(survivor.pid()).then_some(()).ok_or("nobody has taken over"));
     });
 }
 
@@ -227,7 +228,7 @@ fn a_standing_manager_is_the_only_one_and_a_server_succeeds_it() {
         manager.run(Order::Host(None));
         domain.peer().refusal(Order::Host(None)).assert_kind(ErrorKind::AlreadyExists);
         let server = domain.server("job");
-        assert!(!is_host(server.pid()));
+        assert!(!hosts_manager(server.pid()));
 
         manager.kill();
         assert_eq!(check(&domain.runtime(), "job"), Ok(server.pid()));

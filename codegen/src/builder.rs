@@ -7,7 +7,7 @@ use binderkit_aidl::{Model, Options, Stability};
 
 use crate::plan::Plan;
 use crate::settings::{Derive, Settings};
-use crate::{Error, emit, format};
+use crate::{Error, emit};
 
 /// The file that `binderkit::include_aidl!()` looks for.
 const DEFAULT_FILE_NAME: &str = "aidl.rs";
@@ -183,8 +183,7 @@ impl Builder {
 
     /// As [`generate`](Self::generate), from a model in place of this builder's inputs.
     pub fn generate_from(&self, model: &Model) -> Result<String, Error> {
-        let plan = Plan::new(model, &self.settings)?;
-        Ok(format::source(emit::items(&plan)?))
+        emit::source(&Plan::new(model, &self.settings)?)
     }
 }
 

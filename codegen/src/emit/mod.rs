@@ -18,10 +18,39 @@ use proc_macro2::TokenStream;
 use syn::{Item, parse_quote};
 
 use crate::Error;
+use crate::format::Printer;
 use crate::plan::{Binding, ModuleId, Plan};
 use scope::Scope;
 
-pub(crate) fn items(plan: &Plan<'_>) -> Result<Vec<Item>, Error> {
+pub(crate) fn source(plan: &Plan<'_>) -> Result<String, Error> {
+    let mut printer = Printer::new();
+    print_module(plan, ModuleId::ROOT, &mut printer)?;
+    Ok(printer.finish())
+}
+
+fn print_module(plan: &Plan<'_>, id: ModuleId, printer: &mut Printer) -> Result<(), Error> {
+    let module = &plan.modules[id];
+    let prepare = |item| if id == ModuleId::ROOT { with_lints_allowed(item) } else { item };
+    for ty in module.types.iter().map(|&id| &plan.model[id]) {
+        let file: syn::File = syn::parse2(definition(plan, ty)).map_err(|cause| {
+            Error::new(format!(
+                "{}: {} gives invalid Rust: {cause}",
+                ty.location, ty.qualified_name
+            ))
+        })?;
+        printer.items(file.items.into_iter().map(prepare).collect());
+    }
+    for child in module.children().filter(|&child| plan.modules[child].is_needed) {
+        let name = plan.modules[child].path.last();
+        printer.open(prepare(parse_quote!(pub mod #name {})));
+        print_module(plan, child, printer)?;
+        printer.close();
+    }
+    Ok(())
+}
+
+/// An included file cannot have inner attributes, so each outermost item has its own.
+fn with_lints_allowed(mut item: Item) -> Item {
     // The names, the sizes and the number of arguments are the AIDL's, and a checked-in file must
     // stay quiet under the lints of later compilers.
     let allow: syn::Attribute = parse_quote! {
@@ -43,41 +72,16 @@ pub(crate) fn items(plan: &Plan<'_>) -> Result<Vec<Item>, Error> {
             rustdoc::all
         )]
     };
-    let mut items = module_items(plan, ModuleId::ROOT)?;
-    for item in &mut items {
-        let attributes = match item {
-            Item::Enum(item) => &mut item.attrs,
-            Item::Impl(item) => &mut item.attrs,
-            Item::Mod(item) => &mut item.attrs,
-            Item::Struct(item) => &mut item.attrs,
-            Item::Trait(item) => &mut item.attrs,
-            Item::Type(item) => &mut item.attrs,
-            _ => continue,
-        };
-        attributes.push(allow.clone());
+    match &mut item {
+        Item::Enum(item) => item.attrs.push(allow),
+        Item::Impl(item) => item.attrs.push(allow),
+        Item::Mod(item) => item.attrs.push(allow),
+        Item::Struct(item) => item.attrs.push(allow),
+        Item::Trait(item) => item.attrs.push(allow),
+        Item::Type(item) => item.attrs.push(allow),
+        _ => {}
     }
-    Ok(items)
-}
-
-fn module_items(plan: &Plan<'_>, id: ModuleId) -> Result<Vec<Item>, Error> {
-    let module = &plan.modules[id];
-    let mut items = Vec::new();
-    for ty in module.types.iter().map(|&id| &plan.model[id]) {
-        let file: syn::File = syn::parse2(definition(plan, ty)).map_err(|cause| {
-            Error::new(format!(
-                "{}: {} gives invalid Rust: {cause}",
-                ty.location, ty.qualified_name
-            ))
-        })?;
-        items.extend(file.items);
-    }
-    for child in module.children().filter(|&child| plan.modules[child].is_needed) {
-        let name = plan.modules[child].path.last();
-        let mut item: syn::ItemMod = parse_quote!(pub mod #name {});
-        item.content = Some((Default::default(), module_items(plan, child)?));
-        items.push(Item::Mod(item));
-    }
-    Ok(items)
+    item
 }
 
 fn definition(plan: &Plan<'_>, ty: &Definition) -> TokenStream {

@@ -17,8 +17,10 @@ pub(super) struct Scope<'a> {
 impl<'a> Scope<'a> {
     pub(super) fn new(plan: &'a Plan<'a>, ty: &'a Definition) -> Self {
         let parameters = ty.type_parameters.iter().map(|name| (Case::Unchanged, name.as_str()));
-        let parameters = names::numbered(parameters, |_| false);
-        Self { plan, ty, parameters, module: plan.modules.home(ty.id) }
+        let module = plan.modules.home(ty.id);
+        let parameters =
+            names::numbered(parameters, |name| plan.modules[module].names.contains(name));
+        Self { plan, ty, parameters, module }
     }
 
     pub(super) fn own(&self) -> &'a TypePlan {
@@ -35,10 +37,6 @@ impl<'a> Scope<'a> {
         self.plan.modules[self.module].names.contains(name)
     }
 
-    fn has_parameter(&self, name: &Ident) -> bool {
-        self.parameters.contains(name)
-    }
-
     /// A variable of the generated code's own.
     pub(super) fn local(&self, name: &str) -> Ident {
         let mut name = name.to_owned();
@@ -52,7 +50,10 @@ impl<'a> Scope<'a> {
     /// something else: beside an item of that name, or in the user's own module.
     pub(super) fn prelude(&self, name: &str) -> TokenStream {
         let short = ident(name);
-        if self.module != ModuleId::ROOT && !self.has_item(name) && !self.has_parameter(&short) {
+        if self.module != ModuleId::ROOT
+            && !self.has_item(name)
+            && !self.parameters.contains(&short)
+        {
             short.into_token_stream()
         } else if name.starts_with(char::is_lowercase) {
             quote!(::core::primitive::#short)
@@ -81,10 +82,7 @@ impl<'a> Scope<'a> {
                 let here = &modules[self.module].path;
                 let shared = here.iter().zip(there).take_while(|(a, b)| a == b).count();
                 let (up, down) = (here[shared..].iter().map(|_| quote!(super::)), &there[shared..]);
-                let is_hidden =
-                    shared == here.len() && self.has_parameter(down.first().unwrap_or(name));
-                let anchor = is_hidden.then(|| quote!(self::));
-                quote!(#anchor #(#up)* #(#down::)* #name)
+                quote!(#(#up)* #(#down::)* #name)
             }
         }
     }

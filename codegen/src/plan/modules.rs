@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Index;
 
 use binderkit_aidl::Model;
-use binderkit_aidl::model::{Kind, TypeId};
+use binderkit_aidl::model::{Definition, Kind, TypeId};
 use proc_macro2::Ident;
 
 use super::Binding;
@@ -84,13 +84,14 @@ impl Modules {
         let mut name_child = |id: &ModuleId, name| {
             child_paths.push((*id, path.iter().cloned().chain([name]).collect()));
         };
-        for forbidden in [false, true] {
-            for &id in types.iter().filter(|&&id| is_forbidden(&model[id].name) == forbidden) {
-                self.names.insert(id, names.claim(Case::Unchanged.apply(&model[id].name)));
+        for renamed in [false, true] {
+            for &id in types.iter().filter(|&&id| must_be_renamed(&model[id]) == renamed) {
+                let suffix = if renamed { "_" } else { "" };
+                self.names.insert(id, names.claim(format!("{}{suffix}", model[id].name)));
             }
             for (step, id) in &*children {
                 if let Step::Package(name) = step
-                    && is_forbidden(name) == forbidden
+                    && is_forbidden(name) == renamed
                 {
                     name_child(id, names.claim(Case::Unchanged.apply(name)));
                 }
@@ -122,6 +123,14 @@ impl Modules {
     pub(crate) fn stub_and_proxy(&self, interface: TypeId) -> &[Ident; 2] {
         &self.stubs_and_proxies[&interface]
     }
+}
+
+/// Enums and opaque types are tuple and unit structs, and a variable cannot share such a struct's
+/// name. Generated code steps aside, but the variables within derives and macros cannot.
+fn must_be_renamed(ty: &Definition) -> bool {
+    let name = ty.name.as_str();
+    let is_variable = matches!(name, "cmp" | "f" | "other" | "state") || name.starts_with("__");
+    is_forbidden(name) || is_variable && matches!(ty.kind, Kind::Enum(_) | Kind::Declared(_))
 }
 
 impl Module {

@@ -13,6 +13,8 @@ interface IClash {
     enum Ok { YES }
     enum None { NOTHING }
     enum value { ONE }
+    enum other { ONE }
+    parcelable Same<Same> {}
     enum request { ONE }
     union Result { const int K = 1; int k; int self; IBinder marker; }
     interface INested { int echo(request request, inout int[] reply, out Vec service); }

@@ -145,10 +145,10 @@ fn perform(action: &Action, system: &System) -> testing::Result {
     match action {
         Action::Tap(activity) => system.tap(activity).map(drop),
         Action::Start { intent, request_code: None } => {
-            resumed_app(system)?.start_activity(intent).map(drop)
+            system.resumed()?.start_activity(intent).map(drop)
         }
         Action::Start { intent, request_code: Some(code) } => {
-            resumed_app(system)?.start_activity_for_result(intent, *code).map(drop)
+            system.resumed()?.start_activity_for_result(intent, *code).map(drop)
         }
         Action::Finish { result_code: None } => resumed_app(system)?.finish(),
         Action::Finish { result_code: Some(code) } => {

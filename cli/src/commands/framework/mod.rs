@@ -28,7 +28,7 @@ pub(crate) enum Command {
     System(system::Args),
     /// Drive a running system
     #[command(subcommand)]
-    Am(am::Command),
+    Am(Box<am::Command>),
 }
 
 impl Command {

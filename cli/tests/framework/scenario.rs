@@ -94,7 +94,8 @@ fn a_private_system_goes_when_its_command_is_interrupted_or_killed() {
 #[test]
 fn the_launcher_starts_and_taps_only_while_it_is_in_front() {
     let sandbox = Sandbox::new();
-    let share = "[[step]]\ndo = 'start'\naction = 'android.intent.action.SEND'\ntype = 'text/plain'\n";
+    let share =
+        "[[step]]\ndo = 'start'\naction = 'android.intent.action.SEND'\ntype = 'text/plain'\n";
     sandbox.write("s.toml", &TAP.replace("[[step]]", &format!("{share}[[step]]")));
     let ended = sandbox.run("scenario s.toml");
     assert!(ended.stdout.contains("tasks      [Compose#1]"), "{ended:?}");

@@ -98,8 +98,7 @@ impl fmt::Debug for InputError {
 impl std::error::Error for InputError {}
 
 /// Shows text on one line, with whatever could steer a terminal or reorder the line escaped.
-#[doc(hidden)]
-pub struct Printable<T>(pub T);
+pub(crate) struct Printable<T>(pub(crate) T);
 
 impl<T: fmt::Display> fmt::Display for Printable<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -20,7 +20,8 @@ pub use info::{
     ActivityFlags, ActivityInfo, ApplicationInfo, DocumentLaunchMode, LaunchMode, PersistableMode,
     ServiceInfo, Uid,
 };
-pub use input::{InputError, Printable};
+pub use input::InputError;
+pub(crate) use input::Printable;
 pub use intent::{Intent, IntentFlags};
 pub use manifest::Manifest;
 pub(crate) use manifest::{Declared, Protection};

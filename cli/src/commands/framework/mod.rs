@@ -11,7 +11,7 @@ mod trace;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use crate::Outcome;
+use crate::{Outcome, terminal};
 
 binderkit_framework::apps! {
     /// Apps come as manifests, and run as stand-ins or as executables of their own.
@@ -44,7 +44,7 @@ impl Command {
 
 /// A reader that has seen enough does not cut the run short, or change its exit status.
 fn print(text: impl Display) -> io::Result<()> {
-    match write!(io::stdout(), "{text}") {
+    match io::stdout().write_all(terminal::escape_lines(&text.to_string()).as_bytes()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written,
     }

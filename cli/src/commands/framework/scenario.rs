@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use binderkit_framework::content::Printable;
 use binderkit_framework::scenario::Scenario;
 use binderkit_framework::testing::System;
 use serde_json::json;
@@ -30,7 +29,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     scenario.install(&system)?;
     let recorder = system.recorder().starting_now();
     if let (Some(about), false) = (scenario.about(), args.json) {
-        print(format_args!("{}\n\n", Printable(about)))?;
+        print(format_args!("{about}\n\n"))?;
     }
     let (mut outcomes, mut status) = (Vec::new(), ExitCode::SUCCESS);
     for (number, played) in (1..).zip(scenario.play(&system)) {

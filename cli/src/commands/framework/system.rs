@@ -5,7 +5,6 @@ use std::process::ExitCode;
 use std::thread;
 
 use binderkit::Runtime;
-use binderkit_framework::content::Printable;
 use binderkit_framework::shell::Shell;
 use binderkit_framework::testing::{System, Timeouts};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -49,7 +48,7 @@ pub(super) fn run(args: &Args) -> Outcome {
         watcher.wait();
         stop_waiting.close();
     });
-    print(format_args!("The system is running at {}.\n", Printable(&address)))?;
+    print(format_args!("The system is running at {address}.\n"))?;
     eprintln!("Drive it with `binderkit am`, and stop it with Ctrl-C.");
     let interrupted = signals.forever().next().is_some();
     args.trace.save(&recorder)?;

@@ -6,7 +6,6 @@ use std::io;
 use std::process::ExitCode;
 
 use binderkit::{ErrorKind, Runtime};
-use binderkit_framework::content::Printable;
 use binderkit_framework::shell::{Launch, Shell};
 use binderkit_framework::testing::{self, System};
 
@@ -84,13 +83,12 @@ impl Command {
         })?;
         self.run_in(Shell::new(&system)).map_err(|error| {
             // A refusal speaks for itself, without the name of the method that made it.
-            let cause = match error.downcast_ref() {
+            match error.downcast_ref() {
                 Some(testing::Error::Server(refusal)) if is_refusal(refusal.kind()) => {
-                    refusal.message().to_owned()
+                    refusal.message().into()
                 }
-                _ => error.to_string(),
-            };
-            Printable(cause).to_string().into()
+                _ => error,
+            }
         })
     }
 
@@ -98,12 +96,12 @@ impl Command {
         match self {
             Self::Start { intent, wait, user } => {
                 let intent = intent.build();
-                print(format_args!("Starting: {}\n", Printable(&intent)))?;
+                print(format_args!("Starting: {intent}\n"))?;
                 report(&shell.start(&intent, user.0)?, wait)?;
             }
             Self::StartService(intent) => {
                 let intent = intent.build();
-                print(format_args!("Starting service: {}\n", Printable(&intent)))?;
+                print(format_args!("Starting service: {intent}\n"))?;
                 shell.start_service(&intent)?;
             }
             Self::StopService(intent) => shell.stop_service(&intent.build())?,

@@ -1,16 +1,50 @@
 //! The transports and flavours that the suite runs on, and what each cannot do.
 
+use std::env;
 use std::path::Path;
+use std::process::Command;
+use std::sync::OnceLock;
 
-use binderkit_tests::harness::Flavour;
+use binderkit_tests::harness::{Flavour, Options, Order, Peer, eventually};
 
-pub(crate) const SETUPS: &[Setup] = &[Setup::blocking("local", &LOCAL)];
+pub(crate) const SETUPS: &[Setup] =
+    &[Setup::blocking("local", &LOCAL), Setup::blocking("kernel", &KERNEL)];
 
 const LOCAL: Transport = Transport {
     address: |folder, _service| format!("local:{}/domain", folder.display()),
     prepare: || Ok(()),
     lacks: &[],
 };
+
+const KERNEL_ADDRESS: &str = "kernel:/dev/binder";
+
+const KERNEL: Transport = Transport {
+    address: |_folder, _service| KERNEL_ADDRESS.into(),
+    prepare: || in_guest().map(|()| start_context_manager()),
+    lacks: &[
+        (Capability::OnewayPid, "the driver reports no pid for a oneway call"),
+        (Capability::Backpressure, "the driver refuses a oneway call that it has no room for"),
+        (Capability::LargeMessages, "the driver gives a process 4 MiB for all its messages"),
+        (Capability::PeerLimits, "a failed transaction brings only a status back"),
+    ],
+};
+
+fn in_guest() -> Result<(), String> {
+    let reason = "needs the guest's kernel: scripts/test-kernel runs it there";
+    env::var_os("BINDERKIT_GUEST").map(drop).ok_or(reason.into())
+}
+
+/// One for all cases, in a process that ends with this one.
+fn start_context_manager() {
+    static MANAGER: OnceLock<Peer> = OnceLock::new();
+    MANAGER.get_or_init(|| {
+        let peer = Peer::spawn(&mut Command::new(env!("CARGO_BIN_EXE_peer")));
+        let manager = peer.open(KERNEL_ADDRESS, Options::default());
+        // The driver takes a moment to forget the last one.
+        eventually(|| manager.ask::<()>(Order::Host(None)));
+        manager
+    });
+}
 
 /// Something that a case needs and that a setup may lack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

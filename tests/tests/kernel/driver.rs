@@ -120,7 +120,7 @@ fn callbacks_that_nest_too_deep_fail_their_call(guest: &Guest) {
     let (_manager, _server, probe) = guest.trio();
     let stops = [Stage::new(Flavour::default(), drop).probe(1), probe.clone()];
     let route = |length| Vec::from_iter(stops.iter().cycle().take(length).cloned());
-    let error = probe.relay(&route(270)).unwrap_err();
+    let error = probe.relay(&route(140)).unwrap_err();
     assert!(error.to_string().contains("failed transaction"), "{error}");
     assert_eq!(probe.relay(&route(4)).unwrap().len(), 9);
 }

@@ -15,6 +15,9 @@ const GRACE: Duration = Duration::from_secs(1);
 /// Threads that are kept for the next job.
 const MOST_IDLE: usize = 4;
 
+/// As much as a main thread has, since callbacks nest on these.
+const STACK_SIZE: usize = 8 << 20;
+
 type Job = Box<dyn FnOnce() + Send>;
 
 #[derive(Default)]
@@ -44,7 +47,7 @@ impl Crew {
             None => {
                 let crew = self.clone();
                 let thread = thread::Builder::new().name("binder-kernel".into());
-                let thread = thread.spawn(move || crew.work(jobs));
+                let thread = thread.stack_size(STACK_SIZE).spawn(move || crew.work(jobs));
                 state.working.push(thread.map_err(|why| Error::io("starting a thread", why))?);
                 sender
             }

@@ -16,7 +16,7 @@ use crate::parcel::{Attachment, Parcel};
 use crate::sync::lock;
 
 /// How deeply callbacks may nest on one thread, so that a peer cannot overflow its stack.
-const DEEPEST: usize = 128;
+const DEEPEST: usize = 64;
 
 /// A call that has come in.
 pub(super) struct Request {

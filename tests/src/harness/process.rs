@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, mpsc};
 use std::thread;
 
 use binderkit::{Error, ErrorKind, Pid};
-use rustix::process::{Signal, WaitId, WaitIdOptions};
+use rustix::process::{Resource, Rlimit, Signal, WaitId, WaitIdOptions};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -182,6 +182,15 @@ impl<E> Process<E> {
     /// Sends SIGCONT.
     pub fn resume(&self) {
         self.signal(Signal::CONT);
+    }
+
+    /// Sets how many descriptors the process may have open. `None` gives it our own limit.
+    pub fn limit_descriptors(&self, most: Option<usize>) {
+        let ours = rustix::process::getrlimit(Resource::Nofile);
+        let limit = Rlimit { current: most.map(|most| most as u64).or(ours.current), ..ours };
+        assert!(self.is_running());
+        let pid = rustix::process::Pid::from_child(&self.child.0.lock().unwrap());
+        rustix::process::prlimit(Some(pid), Resource::Nofile, limit).unwrap();
     }
 
     fn signal(&self, signal: Signal) -> rustix::process::Pid {

@@ -198,3 +198,15 @@ fn a_peer_may_open_only_so_many_links() {
         eventually(look);
     });
 }
+
+#[test]
+fn a_huge_length_in_a_call_is_refused() {
+    in_domain(|domain| {
+        let (victim, bystander) = (domain.server("victim"), Bystander::new(domain));
+        let (target, echo) = (service(domain), Code(1));
+        let mut request = target.as_binder().request();
+        request.write("conformance.IProbe").and_then(|()| request.write(&i32::MAX)).unwrap();
+        failure(target.as_binder().transact(echo, request), ErrorKind::Malformed);
+        bystander.assert_unharmed(domain, &victim);
+    });
+}

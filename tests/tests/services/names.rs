@@ -241,3 +241,17 @@ fn a_stopped_service_holds_up_no_look_up() {
         found.ping().unwrap();
     });
 }
+
+#[test]
+fn a_manager_that_is_out_of_descriptors_does_not_pretend_to_add() {
+    in_domain(|domain| {
+        let (host, runtime) = (domain.server("host"), domain.runtime());
+        await_names(&runtime, &["host"]);
+        host.limit_descriptors(Some(0));
+        runtime.services().add("job", &probe()).unwrap_err();
+
+        host.limit_descriptors(None);
+        runtime.services().add("job", &probe()).unwrap();
+        await_names(&runtime, &["host", "job"]);
+    });
+}

@@ -23,6 +23,7 @@ cases! {
     each_caller_is_known_as_the_kernel_reports_it,
     a_oneway_caller_is_known_as_the_kernel_reports_it,
     the_caller_can_be_cleared_and_restored,
+    interrupted_waits_are_resumed_on_both_sides,
 }
 
 /// How a handler must see a process of this user.
@@ -164,4 +165,21 @@ fn the_caller_can_be_cleared_and_restored(rig: &Rig) {
         (identity(rig, Pid::current()), (i64::from(server.pid().0), i64::from(Uid::current().0)));
     let callers = Vec::from_iter(probe.clear_caller().unwrap().iter().map(caller));
     assert_eq!(callers, [us, itself, us]);
+}
+
+/// Stopping a process makes some of its system calls fail with `EINTR` when it goes on.
+fn interrupted_waits_are_resumed_on_both_sides(rig: &Rig) {
+    let (server, probe) = rig.pair();
+    let visitor = rig.visitor(&server);
+    visitor.run(Order::Hold(server.name.clone(), 1));
+    server.wait_for(Event::Held(1));
+    for _ in 0..10 {
+        visitor.send(Order::Identify(server.name.clone()));
+        for process in [&*server, &visitor] {
+            process.suspend();
+            process.resume();
+        }
+        assert_eq!(visitor.answer(), Ok(identity(rig, visitor.pid())));
+        probe.visit().unwrap();
+    }
 }

@@ -22,6 +22,7 @@ cases! {
     a_peer_cannot_resize_shared_memory needs Descriptors,
     a_peer_cannot_change_sealed_memory needs Descriptors,
     sealed_memory_outlives_its_maker needs Descriptors,
+    descriptors_that_the_receiver_has_no_room_for_fail_the_call needs Descriptors,
 }
 
 fn pipe() -> (io::PipeReader, Fd) {
@@ -128,4 +129,17 @@ fn sealed_memory_outlives_its_maker(rig: &Rig) {
     let copy = probe.sealed_copy(&SharedMemory::sealed(b"legacy").unwrap()).unwrap();
     server.kill();
     assert_eq!(copy.as_bytes().unwrap(), b"legacy");
+}
+
+fn descriptors_that_the_receiver_has_no_room_for_fail_the_call(rig: &Rig) {
+    let (server, probe) = rig.pair();
+    let (reader, writer) = pipe();
+    server.limit_descriptors(Some(server.census().descriptors + 8));
+    probe.stamp(&vec![writer; 40]).unwrap_err();
+    assert_eq!(drain(reader), "");
+
+    server.limit_descriptors(None);
+    let (reader, writer) = pipe();
+    rig.connect_with(&server, Options::default()).stamp(&[writer]).unwrap();
+    assert_eq!(drain(reader), "0");
 }

@@ -18,6 +18,9 @@ cases! {
     an_object_is_dropped_when_its_receiver_dies_without_seeing_it needs HandOff,
     a_third_process_hears_of_the_owners_death_and_not_the_middlemans needs HandOff,
     a_dead_object_stays_dead_when_handed_on needs HandOff,
+    an_object_outlives_a_middleman_who_dies_before_its_owner_has_heard needs HandOff,
+    an_object_in_a_reply_outlives_the_process_that_gave_it needs HandOff,
+    an_object_is_passed_along_a_chain_of_holders needs HandOff,
 }
 
 /// Three servers. The middleman alone holds the owner's object 1, and has called the receiver.
@@ -150,4 +153,43 @@ fn a_dead_object_stays_dead_when_handed_on(rig: &Rig) {
     failure(object.visit(), ErrorKind::DeadObject);
     trio.to_receiver.keep(&object).unwrap();
     assert!(trio.to_receiver.is_kept(&object).unwrap());
+}
+
+fn an_object_outlives_a_middleman_who_dies_before_its_owner_has_heard(rig: &Rig) {
+    let trio = Trio::new(rig);
+    trio.owner.suspend();
+    trio.hand_on();
+    trio.middleman.kill();
+    trio.receiver.wait_for(Event::Kept);
+    trio.owner.resume();
+
+    trio.to_receiver.kept().unwrap()[0].visit().unwrap();
+    assert!(!trio.owner.has_reported(Event::Dropped(1)));
+    trio.to_receiver.forget().unwrap();
+    trio.owner.wait_for(Event::Dropped(1));
+}
+
+fn an_object_in_a_reply_outlives_the_process_that_gave_it(rig: &Rig) {
+    let trio = Trio::new(rig);
+    let object = rig.client(trio.to_middleman.kept().unwrap().remove(0));
+    trio.middleman.kill();
+    thread::sleep(GRACE);
+    object.visit().unwrap();
+    drop(object);
+    trio.owner.wait_for(Event::Dropped(1));
+}
+
+fn an_object_is_passed_along_a_chain_of_holders(rig: &Rig) {
+    let holders = [(); 4].map(|()| rig.pair());
+    holders[0].1.keep(&rig.probe(1)).unwrap();
+    for [(giver, to_giver), (receiver, to_receiver)] in holders.array_windows() {
+        to_giver.hand_on(&to_receiver.object).unwrap();
+        receiver.wait_for(Event::Kept);
+        giver.kill();
+    }
+    let (_, to_last) = &holders[3];
+    assert!(to_last.kept().unwrap()[0].as_binder().is_local());
+    assert_eq!(rig.journal.events(), []);
+    to_last.forget().unwrap();
+    rig.journal.wait_for(Event::Dropped(1));
 }

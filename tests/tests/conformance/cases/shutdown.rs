@@ -3,7 +3,7 @@
 use std::sync::mpsc;
 use std::thread;
 
-use binderkit::{ErrorKind, Strong};
+use binderkit::{Binder, Code, ErrorKind, Parcel, Reader, Result, Runtime, Service, Strong};
 use binderkit_tests::harness::aidl::IProbe;
 use binderkit_tests::harness::{Census, Client, Event, Options, Order, patience, pattern};
 
@@ -20,6 +20,7 @@ cases! {
     a_server_that_shuts_down_leaves_no_thread_or_descriptor,
     a_client_leaves_nothing_once_its_last_proxy_is_dropped,
     idle_processes_never_run,
+    a_callback_may_shut_its_runtime_down,
 }
 
 /// Makes a server start threads and hold objects.
@@ -153,4 +154,34 @@ fn idle_processes_never_run(rig: &Rig) {
     visitor.run(Order::Hold(server.name.clone(), 4));
     server.wait_for(Event::Held(4));
     Census::await_idle(&[server.pid(), visitor.pid()]);
+}
+
+/// Shuts a runtime down from inside the call that it serves.
+struct Switch(Runtime);
+
+impl Service for Switch {
+    fn descriptor(&self) -> &str {
+        "conformance.IProbe"
+    }
+
+    fn on_transact(&self, _: Code, _: &mut Reader<'_>, _: &mut Parcel) -> Result<()> {
+        self.0.shutdown();
+        Ok(())
+    }
+}
+
+fn a_callback_may_shut_its_runtime_down(rig: &Rig) {
+    let server = rig.server();
+    for on_the_waiting_thread in [true, false] {
+        let runtime = server.runtime(Options::default());
+        let probe = rig.find(&runtime, &server);
+        let switch = Strong::try_from(Binder::new(Switch(runtime.clone()))).unwrap();
+        if on_the_waiting_thread {
+            failure(probe.relay(&[switch]), ErrorKind::DeadObject);
+        } else {
+            // The shutdown may come before this has returned.
+            let _ = probe.call_back(&switch);
+        }
+        runtime.join().unwrap();
+    }
 }

@@ -76,6 +76,12 @@ impl Header {
         Self { frame, sensitive: false, data: 0, objects: 0, descriptors: 0 }
     }
 
+    /// Whether the payload is small, and nothing but ordinary data.
+    pub(super) fn is_plain(&self) -> bool {
+        (self.objects, self.descriptors, self.sensitive) == (0, 0, false)
+            && self.data as usize <= MAX_INLINE
+    }
+
     /// The bytes that follow. It cannot overflow once [`Terms::allow`] has passed the header.
     pub(super) fn payload(&self) -> usize {
         self.data as usize + (self.objects as usize + usize::from(self.descriptors)) * Entry::SIZE
@@ -176,8 +182,14 @@ pub(super) struct Message {
 }
 
 impl Message {
+    /// Its sizes have yet to be filled in, unless the parcel is empty.
+    #[inline]
+    pub(super) fn new(frame: Frame, parcel: Parcel) -> Self {
+        Self { header: Header::bare(frame), parcel }
+    }
+
     pub(super) fn bare(frame: Frame) -> Self {
-        Self { header: Header::bare(frame), parcel: Parcel::from_bytes(Vec::new()) }
+        Self::new(frame, Parcel::from_bytes(Vec::new()))
     }
 
     pub(super) fn failure(id: CallId, error: &Error) -> Self {

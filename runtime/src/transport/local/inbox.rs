@@ -6,12 +6,14 @@ use std::os::fd::OwnedFd;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::frame::{Chunk, Header, MAX_INLINE, Message, Terms};
+use super::frame::{Chunk, Frame, Header, MAX_INLINE, Message, Terms};
+use super::ids::Key;
 use super::oneway::{Debt, Notice};
 use super::ring::{self, Ear, Memory, Reader, Word};
 use super::segment::{BULK_SIZE, Segment};
 use super::socket::{Packet, Socket};
-use super::spin::Spin;
+use super::spin::{self, Spin};
+use super::train::Followers;
 use crate::parcel::Parcel;
 use crate::transport::common::{Bed, Fault, Sleeper};
 
@@ -21,6 +23,8 @@ pub(super) struct Inbox {
     terms: Terms,
     /// Bytes that this round of reading may still take. It ends however fast the peer writes.
     budget: usize,
+    /// Read in search of followers, but not one of them.
+    next_header: Option<Header>,
     unfinished: Option<Message>,
     stuck_since: Option<Instant>,
     descriptors: VecDeque<Option<OwnedFd>>,
@@ -38,6 +42,10 @@ pub(super) struct Listener {
 }
 
 impl Listener {
+    pub(super) fn dawdle(&self) {
+        spin::dawdle(&self.ear);
+    }
+
     /// Waits until there is something to read, or `roused` holds. False if the time ran out.
     pub(super) fn wait(
         &mut self,
@@ -76,6 +84,7 @@ impl Inbox {
             socket,
             terms,
             budget: 0,
+            next_header: None,
             unfinished: None,
             stuck_since: None,
             descriptors: VecDeque::new(),
@@ -123,7 +132,7 @@ impl Inbox {
             return Ok(());
         }
         self.stuck_since = None;
-        while self.budget > 0 {
+        while self.budget > 0 || self.next_header.is_some() {
             let message = match self.unfinished.take() {
                 Some(message) => self.read_chunk(message)?,
                 None => self.read_start()?,
@@ -144,11 +153,30 @@ impl Inbox {
         Ok(())
     }
 
-    fn read_start(&mut self) -> Result<Message, Fault> {
+    fn read_header(&mut self) -> Result<Header, Fault> {
         let mut bytes = [0; Header::SIZE];
         self.take(&mut bytes)?;
         let header = Header::decode(&bytes)?;
-        self.terms.allow(&header)?;
+        self.terms.allow(&header).map(|()| header)
+    }
+
+    /// While a message is being delivered: takes the plain oneway calls to `target` that come next.
+    pub(super) fn take_followers(&mut self, target: Key) -> Result<Followers, Fault> {
+        let mut followers = Followers::default();
+        while self.budget > 0 && self.next_header.is_none() {
+            let header = self.read_header()?;
+            match header.frame {
+                Frame::Oneway { key, code } if key == target && header.is_plain() => {
+                    self.take(followers.add(code, &header))?;
+                }
+                _ => self.next_header = Some(header),
+            }
+        }
+        Ok(followers)
+    }
+
+    fn read_start(&mut self) -> Result<Message, Fault> {
+        let header = self.next_header.take().map_or_else(|| self.read_header(), Ok)?;
         let (mut parcel, length) = (Parcel::new(), header.payload());
         if header.sensitive {
             parcel.set_sensitive();

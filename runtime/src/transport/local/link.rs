@@ -45,6 +45,8 @@ pub(super) struct Link {
     poller: Arc<Poller>,
     repaid: AtomicU32,
     pub(super) usage: Usage,
+    /// A share in another link's [`Usage::dead_ends`].
+    pub(super) blame: Mutex<Option<Arc<()>>>,
     /// One thread, which waits in the stead of asynchronous callers when the peer is behind.
     pub(super) courier: OnceLock<Arc<Pool>>,
     pub(super) errands: AtomicUsize,
@@ -58,6 +60,8 @@ pub(super) struct Usage {
     pub(super) descriptors: AtomicUsize,
     /// The proxies that its messages gave rise to, whoever owns their objects.
     pub(super) proxies: Arc<()>,
+    /// The links to dead processes that its bookings gave rise to, until they are closed.
+    pub(super) dead_ends: Arc<()>,
 }
 
 impl Link {
@@ -76,6 +80,7 @@ impl Link {
             poller,
             repaid: AtomicU32::new(0),
             usage: Usage::default(),
+            blame: Mutex::new(None),
             courier: OnceLock::new(),
             errands: AtomicUsize::new(0),
         }
@@ -98,10 +103,12 @@ impl Link {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn peer(&self) -> Caller {
         self.peer.get().copied().unwrap_or(Caller::UNKNOWN)
     }
 
+    #[inline]
     pub(super) fn terms(&self) -> Option<Terms> {
         self.terms.get().copied()
     }
@@ -147,6 +154,18 @@ impl Link {
         })
     }
 
+    /// Spends credit if less than `window` is unpaid.
+    #[inline]
+    pub(super) fn spend(&self, cost: u32, window: u32) -> bool {
+        lock(&self.outbox).as_mut().is_some_and(|outbox| outbox.spend(cost, window))
+    }
+
+    pub(super) fn refund(&self, cost: u32) {
+        if let Some(outbox) = &mut *lock(&self.outbox) {
+            outbox.refund(cost);
+        }
+    }
+
     /// Sends the backlog until `ready` holds, which it is asked no more after it has.
     pub(super) fn send_until(
         &self,
@@ -171,6 +190,7 @@ impl Link {
     }
 
     /// Waits until a message is out of this process's hands.
+    #[inline]
     pub(super) fn see_off(&self, receipt: Receipt, deadline: Option<Instant>) -> Result<()> {
         let Receipt::Queued(place) = receipt else { return Ok(()) };
         self.send_until(deadline, |outbox| Ok(outbox.has_flushed(place)))
@@ -240,6 +260,7 @@ impl Link {
     }
 
     /// If so, there is no backlog, or was none a moment ago.
+    #[inline]
     pub(super) fn is_tidy(&self) -> bool {
         !self.is_untidy.load(Ordering::Relaxed)
     }
@@ -281,6 +302,7 @@ impl Link {
         self.ending.get().is_some()
     }
 
+    #[inline]
     pub(super) fn check(&self) -> Result<()> {
         self.ending.get().map_or(Ok(()), |why| Err(why.clone()))
     }
@@ -319,6 +341,7 @@ impl Link {
             self.disconnect(socket);
         }
         self.poller.cancel_visit(self.id);
+        *lock(&self.blame) = None;
         self.fail_calls();
     }
 

@@ -4,11 +4,13 @@
 //!
 //! - `ring`, `ledger` and `oneway` are the protocol's rules, free of I/O.
 //! - `segment`, `socket` and `directory` wrap the operating system; `frame` lays out bytes.
-//! - `outbox` and `inbox` are the halves of a `link`. `spin`, `waiter` and `role` see to threads.
-//! - `node` is one runtime's state. `call`, `receive` and `serve` take a call through it, while
-//!   `pack` and `proxy` see to the objects in the call, and `monitor` to everything in between.
+//! - `outbox` and `inbox` are the halves of a `link`; `spin`, `waiter` and `role` serve its threads.
+//! - `node` is one runtime's state. A call goes through `call` or `courier`, then `send`, and on the
+//!   other side `receive` and `serve`. `pack` and `proxy` see to the objects in it, and `monitor` to
+//!   the links that nobody is listening on.
 
 mod call;
+mod courier;
 mod directory;
 mod frame;
 mod ids;
@@ -25,11 +27,13 @@ mod receive;
 mod ring;
 mod role;
 mod segment;
+mod send;
 mod serve;
 mod socket;
 mod spin;
 #[cfg(test)]
 mod tests;
+mod train;
 mod waiter;
 
 use std::sync::{Arc, Mutex};

@@ -197,11 +197,11 @@ impl Monitor {
     /// Acts on the end of a link whose last messages have been read.
     fn bury(&mut self, link: &Arc<Link>) {
         let (proxies, freed) = (self.node.proxies_on(link), self.node.close(link));
-        if !proxies.is_empty() || !freed.is_empty() {
-            self.node.pool.submit(move |_| {
-                proxies.iter().for_each(Binder::died);
-                drop(freed);
-            });
+        if !proxies.is_empty() {
+            self.node.pool.submit(move |_| proxies.iter().for_each(Binder::died));
+        }
+        if !freed.is_empty() {
+            self.node.discard(freed);
         }
         if self.directory.sweep_one(link.node) && link.node != self.node.id {
             let id = self.node.poller.new_id();

@@ -14,12 +14,16 @@ pub(super) const OVERDRAFT: u32 = 4 * WINDOW;
 
 /// What a call costs while it waits in a receiver with these terms.
 pub(super) fn cost(header: &Header, receiver: Terms) -> u32 {
-    const UPKEEP: u64 = 256;
     let descriptors = match u64::from(header.descriptors) {
         0 => 0,
         count => count * u64::from(2 * OVERDRAFT) / u64::from(receiver.max_descriptors.max(1)),
     };
-    (UPKEEP + header.payload() as u64 + descriptors).min(OVERDRAFT.into()) as u32
+    (u64::from(cost_of_data(header.payload())) + descriptors).min(OVERDRAFT.into()) as u32
+}
+
+pub(super) fn cost_of_data(length: usize) -> u32 {
+    const UPKEEP: usize = 256;
+    (UPKEEP + length).min(OVERDRAFT as usize) as u32
 }
 
 /// The sender's side. Totals wrap around.

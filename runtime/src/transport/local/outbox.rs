@@ -185,6 +185,7 @@ pub(super) fn weight(header: &Header) -> usize {
 }
 
 impl Progress {
+    #[inline]
     fn of(message: &Message) -> Self {
         if message.header.descriptors == 0 {
             return Self::default();

@@ -1,10 +1,10 @@
-//! From a parcel to a message and back: the limits, and what becomes of objects on the way.
+//! What becomes of a parcel's objects and descriptors as it is sent and received.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::frame::{Entry, Frame, Header, Message};
+use super::frame::{Entry, Frame, Message};
 use super::ids::{Key, Reference};
 use super::inbox::Inbox;
 use super::ledger::Refusal;
@@ -14,7 +14,7 @@ use super::outbox::Receipt;
 use super::proxy::Proxy;
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::Binder;
-use crate::parcel::{Attachment, Format, Parcel, Slot};
+use crate::parcel::{Attachment, Parcel, Slot};
 use crate::sync::lock;
 use crate::transport::common::Fault;
 
@@ -23,28 +23,6 @@ use crate::transport::common::Fault;
 const BOOKING_PATIENCE: Duration = Duration::from_secs(1);
 
 impl Node {
-    /// The header for `parcel`, if both sides allow it.
-    pub(super) fn measure(&self, link: &Link, frame: Frame, parcel: &Parcel) -> Result<Header> {
-        if parcel.format() != Format::default() {
-            let why = "the parcel follows another wire profile; start it with `Binder::request`";
-            return Err(Error::new(ErrorKind::IllegalArgument, why));
-        }
-        let terms = link.terms().map_or(self.terms, |terms| terms.and(self.terms));
-        let is_object = |slot: &&Slot| matches!(slot.attachment, Attachment::Object(_));
-        let objects = parcel.slots().iter().filter(is_object).count();
-        Ok(Header {
-            frame,
-            sensitive: parcel.is_sensitive(),
-            data: within(parcel.len(), terms.max_message, "bytes")?,
-            objects: within(objects, terms.max_objects, "objects")?,
-            descriptors: within(
-                parcel.slots().len() - objects,
-                terms.max_descriptors,
-                "descriptors",
-            )?,
-        })
-    }
-
     /// Appends the entries, and sees to it that the receiver gets a count for each object. After
     /// this the message must be pushed, and its objects kept until it has been.
     pub(super) fn pack(
@@ -53,9 +31,6 @@ impl Node {
         parcel: &mut Parcel,
         deadline: Option<Instant>,
     ) -> Result<()> {
-        if parcel.slots().is_empty() {
-            return Ok(());
-        }
         let object = |slot: &Slot| match &slot.attachment {
             Attachment::Object(object) => Binder::from_erased(object.clone()).map(Some),
             Attachment::Fd(_) => Ok(None),
@@ -99,7 +74,7 @@ impl Node {
         link: &Link,
         objects: impl Iterator<Item = &'a Binder>,
     ) -> Result<Vec<Key>> {
-        let limit = link.terms().map_or(self.terms, |terms| terms.and(self.terms)).max_objects;
+        let limit = self.terms_with(link).max_objects;
         let mut ledger = lock(&self.ledger);
         let mut keys = Vec::new();
         for object in objects {
@@ -198,17 +173,6 @@ fn reference_for(proxy: &Proxy, receiver: &Link) -> Reference {
     // What we held over an earlier link to the same runtime, we hold no more.
     let lapsed = proxy.link.node == receiver.node && proxy.link.id != receiver.id;
     Reference { key: if lapsed { Key::VOID } else { proxy.key }, ..proxy.reference() }
-}
-
-fn within<T: TryFrom<usize> + Ord + Copy + std::fmt::Display>(
-    count: usize,
-    limit: T,
-    unit: &str,
-) -> Result<T> {
-    T::try_from(count).ok().filter(|count| *count <= limit).ok_or_else(|| {
-        let why = format!("the message has {count} {unit}, and the limit is {limit}");
-        Error::new(ErrorKind::TooLarge, why)
-    })
 }
 
 fn too_many_objects(limit: usize) -> Error {

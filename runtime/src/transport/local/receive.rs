@@ -14,6 +14,7 @@ use super::node::Node;
 use super::oneway;
 use super::proxy::no_such_object;
 use super::serve::{Charge, Lane, Oneway, Request, TwoWay, Work};
+use super::train::{Car, Followers, Train};
 use super::waiter::{Mail, Outcome};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Code};
@@ -89,7 +90,9 @@ impl Node {
             *place = None;
         }
         drop(place);
-        delivery.outcomes.drain(..).for_each(Outcome::announce);
+        if !delivery.outcomes.is_empty() {
+            delivery.outcomes.drain(..).for_each(Outcome::announce);
+        }
         outcome.is_ok()
     }
 
@@ -133,16 +136,11 @@ impl Node {
                 }
             }
             Frame::Oneway { key, code } => {
-                let cost = oneway::cost(&arrival.header, self.terms);
-                inbox.debt.incur(cost, link.repaid())?;
-                match self.address(link, key, code, arrival)? {
-                    Ok(request) => {
-                        self.enqueue(Oneway { request, link: link.clone(), key, cost }, delivery)
-                    }
-                    Err(error) => {
-                        tracing::warn!(peer = %link.peer(), %error, "dropping a oneway call");
-                        link.repay_through(inbox, cost);
-                    }
+                let call = self.accept_oneway(link, inbox, key, code, arrival)?;
+                let runnable =
+                    call.and_then(|call| lock(&self.lanes).arrive(Lane::of(&call.target), call));
+                if let Some(call) = runnable {
+                    self.assign(Work::Oneway(call), delivery);
                 }
             }
             Frame::Reply { id } => answer(link, id, || arrival.take(), delivery)?,
@@ -191,9 +189,33 @@ impl Node {
         self.assign(Work::TwoWay(call), delivery);
     }
 
-    fn enqueue(self: &Arc<Self>, call: Oneway, delivery: &mut Delivery) {
-        let runnable = lock(&self.lanes).arrive(Lane::of(&call.request.target), call);
-        runnable.into_iter().for_each(|call| self.assign(Work::Oneway(call), delivery));
+    fn accept_oneway(
+        &self,
+        link: &Arc<Link>,
+        inbox: &mut Inbox,
+        key: Key,
+        code: Code,
+        arrival: Arrival<'_>,
+    ) -> Result<Option<Oneway>, Fault> {
+        let cost = oneway::cost(&arrival.header, self.terms);
+        // Only a call with attachments can be spoiled, and it must not take others down with it.
+        let followers = if arrival.header.is_plain() {
+            inbox.take_followers(key)?
+        } else {
+            Followers::default()
+        };
+        inbox.debt.incur(cost + followers.cost, link.repaid())?;
+        match self.address(link, key, code, arrival)? {
+            Ok(Request { target, code, parcel }) => {
+                let train = Train { first: Some(Car { code, parcel, cost }), followers };
+                Ok(Some(Oneway { target, link: link.clone(), key, train }))
+            }
+            Err(error) => {
+                tracing::warn!(peer = %link.peer(), %error, "dropping a oneway call");
+                link.repay_through(inbox, cost + followers.cost);
+                Ok(None)
+            }
+        }
     }
 
     fn assign(self: &Arc<Self>, work: Work, delivery: &mut Delivery) {
@@ -205,10 +227,14 @@ impl Node {
     }
 
     fn accept_booking(&self, link: &Link, key: Key, receiver: NodeId) -> Result<(), Fault> {
-        if lock(&self.ledger).find(link.id, key)?.is_some() {
+        let exists = lock(&self.ledger).find(link.id, key)?.is_some();
+        if exists && Arc::strong_count(&link.usage.dead_ends) <= self.settings.max_links {
             // The link is how we learn of the receiver's death, should it never claim.
             let receiver = self.link_to(receiver);
             lock(&self.ledger).book(receiver.id, key, self.settings.max_objects);
+            if receiver.has_ended() {
+                lock(&receiver.blame).get_or_insert_with(|| link.usage.dead_ends.clone());
+            }
         }
         Ok(())
     }
@@ -217,11 +243,10 @@ impl Node {
     fn offer_root(self: &Arc<Self>, link: &Link, id: CallId) {
         let root = lock(&self.root);
         let offer = |root: &Binder| {
-            let mut parcel = Parcel::new();
-            parcel.write(root)?;
-            let header = self.measure(link, Frame::Reply { id }, &parcel)?;
-            self.pack(link, &mut parcel, None)?;
-            Ok(Message { header, parcel })
+            let mut message = Message::new(Frame::Reply { id }, Parcel::new());
+            message.parcel.write(root)?;
+            self.measure(link, &mut message)?;
+            self.pack(link, &mut message.parcel, None).map(|()| message)
         };
         let absent = || Error::new(ErrorKind::Unreachable, "that process hosts no root");
         let offer = root.as_ref().ok_or_else(absent).and_then(offer);

@@ -11,8 +11,9 @@ use super::link::Link;
 use super::node::Node;
 use super::receive::Delivery;
 use super::role::Role;
+use super::train::{Car, Train};
 use crate::error::{Error, ErrorKind, Result};
-use crate::object::{Binder, Code, Promise, Served, contain};
+use crate::object::{Binder, Code, Served, contain};
 use crate::parcel::Parcel;
 use crate::sync::lock;
 use crate::transport::common::Sleeper;
@@ -21,8 +22,8 @@ use crate::transport::common::Sleeper;
 const LINGER: Duration = Duration::from_millis(20);
 /// Callbacks within callbacks, on one thread. A peer must not be able to overflow our stack.
 const MAX_DEPTH: u32 = 128;
-/// The oneway calls that a worker runs in a row before it looks at its link again.
-const MAX_RUN: usize = 512;
+/// The trains that a worker runs in a row before it looks at its link again.
+const MAX_RUN: usize = 64;
 
 pub(super) enum Work {
     TwoWay(TwoWay),
@@ -43,10 +44,10 @@ pub(super) struct TwoWay {
 }
 
 pub(super) struct Oneway {
-    pub(super) request: Request,
+    pub(super) target: Binder,
     pub(super) link: Arc<Link>,
     pub(super) key: Key,
-    pub(super) cost: u32,
+    pub(super) train: Train,
 }
 
 /// An object's address. Its key would not do: it gets another if it is released and sent again.
@@ -104,21 +105,33 @@ impl Drop for Charge {
     }
 }
 
-impl Request {
-    fn serve(self, link: &Link, chain: Option<Chain>) -> Served {
-        let Self { target, code, parcel } = self;
-        if Role::current().depth >= MAX_DEPTH {
-            let why = format!("callbacks are nested more than {MAX_DEPTH} deep on one thread");
-            return Served::Now(Err(Error::new(ErrorKind::TooLarge, why)));
-        }
-        let served = Role::serve(chain, || target.serve(code, parcel, link.peer()));
-        // This may have been the last holder, and a destructor that panics must not cost the reply.
-        let _ = contain(|| {
-            drop(target);
-            Ok(())
-        });
-        served
+fn handle(
+    target: &Binder,
+    code: Code,
+    parcel: Parcel,
+    link: &Link,
+    chain: Option<Chain>,
+) -> Served {
+    if Role::current().depth >= MAX_DEPTH {
+        let why = format!("callbacks are nested more than {MAX_DEPTH} deep on one thread");
+        return Served::Now(Err(Error::new(ErrorKind::TooLarge, why)));
     }
+    Role::serve(chain, || target.serve(code, parcel, link.peer()))
+}
+
+/// A call may be its target's last holder, and must be seen through if the destructor panics.
+fn let_go(target: Binder) {
+    let _ = contain(|| {
+        drop(target);
+        Ok(())
+    });
+}
+
+fn conclude_oneway(link: &Link, cost: u32, outcome: &Result<Parcel>) {
+    if let Err(error) = outcome {
+        tracing::warn!(peer = %link.peer(), %error, "a oneway call failed");
+    }
+    link.repay(cost);
 }
 
 impl Node {
@@ -183,10 +196,12 @@ impl Node {
 
     /// With `linger`, it tries to become the listener before the reply can bring the next call.
     fn serve_two_way(self: &Arc<Self>, call: TwoWay, linger: bool) -> Option<Listener> {
-        let TwoWay { request, id, chain, mut charge } = call;
+        let TwoWay { request: Request { target, code, parcel }, id, chain, mut charge } = call;
         let weight = charge.bytes;
         charge.lift();
-        match request.serve(&charge.link, chain) {
+        let served = handle(&target, code, parcel, &charge.link, chain);
+        let_go(target);
+        match served {
             Served::Now(reply) => self.reply(&charge.link, id, reply, linger),
             Served::Later(promise) => {
                 // It takes no thread, so the pool does not bound how many of these there are.
@@ -209,11 +224,9 @@ impl Node {
         reply: Result<Parcel>,
         linger: bool,
     ) -> Option<Listener> {
-        let message = reply.and_then(|mut parcel| {
-            let header = self.measure(link, Frame::Reply { id }, &parcel)?;
-            self.await_room(link, None)?;
-            self.pack(link, &mut parcel, None)?;
-            Ok(Message { header, parcel })
+        let message = reply.and_then(|parcel| {
+            let mut message = Message::new(Frame::Reply { id }, parcel);
+            self.prepare(link, &mut message, None).map(|()| message)
         });
         let mut message = message.unwrap_or_else(|error| Message::failure(id, &error));
         // Dropping objects may run user code, which a listener must not.
@@ -231,61 +244,58 @@ impl Node {
         first: Oneway,
         listener: Option<Listener>,
     ) -> Option<Listener> {
-        let (lane, topic) = (Lane::of(&first.request.target), first.key.0);
+        let (lane, topic) = (Lane::of(&first.target), first.key.0);
         self.with_inbox(link, &mut Delivery::default(), |inbox, delivery| {
             inbox.focus_on(topic);
             listener.into_iter().for_each(|listener| inbox.leave(listener));
             self.drain(link, inbox, delivery)
         });
-        let mut next = self.serve_oneway(lane, first);
+        let is_flood = first.train.followers.cost > 0;
+        let mut next = self.serve_train(lane, first);
         for _ in 1..MAX_RUN {
             let Some(call) = next.take_if(|_| !self.pool.needs_workers()) else { break };
-            next = self.serve_oneway(lane, call);
+            next = self.serve_train(lane, call);
         }
         next.into_iter().for_each(|call| self.submit(Work::Oneway(call)));
-        let mut inbox = lock(&link.inbox);
-        let inbox = inbox.as_mut()?;
-        inbox.focus_on(Key::VOID.0);
-        inbox.listen()
+        let listener = lock(&link.inbox).as_mut().and_then(|inbox| {
+            inbox.focus_on(Key::VOID.0);
+            inbox.listen()
+        });
+        listener.inspect(|listener| {
+            if is_flood {
+                listener.dawdle()
+            }
+        })
     }
 
-    /// Returns the lane's next call, if it may run now.
-    fn serve_oneway(self: &Arc<Self>, lane: Lane, call: Oneway) -> Option<Oneway> {
-        let Oneway { request, link, cost, .. } = call;
-        match request.serve(&link, None) {
-            Served::Now(outcome) => self.finish_oneway(lane, &link, cost, outcome),
-            Served::Later(promise) => {
-                self.finish_oneway_later(lane, link, cost, promise);
-                None
+    /// Returns what the lane must run next, if it may run now.
+    fn serve_train(self: &Arc<Self>, lane: Lane, mut calls: Oneway) -> Option<Oneway> {
+        while let Some(Car { code, parcel, cost }) = calls.train.uncouple() {
+            match handle(&calls.target, code, parcel, &calls.link, None) {
+                Served::Now(outcome) => conclude_oneway(&calls.link, cost, &outcome),
+                Served::Later(promise) => {
+                    let node = self.clone();
+                    promise.then(move |outcome| {
+                        conclude_oneway(&calls.link, cost, &outcome);
+                        if let Some(next) = node.what_follows(lane, calls) {
+                            node.submit(Work::Oneway(next));
+                        }
+                    });
+                    return None;
+                }
+            }
+            if self.pool.needs_workers() {
+                break;
             }
         }
+        self.what_follows(lane, calls)
     }
 
-    fn finish_oneway_later(
-        self: &Arc<Self>,
-        lane: Lane,
-        link: Arc<Link>,
-        cost: u32,
-        promise: Promise,
-    ) {
-        let node = self.clone();
-        promise.then(move |outcome| {
-            let next = node.finish_oneway(lane, &link, cost, outcome);
-            next.into_iter().for_each(|call| node.submit(Work::Oneway(call)));
-        });
-    }
-
-    fn finish_oneway(
-        &self,
-        lane: Lane,
-        link: &Link,
-        cost: u32,
-        outcome: Result<Parcel>,
-    ) -> Option<Oneway> {
-        if let Err(error) = outcome {
-            tracing::warn!(peer = %link.peer(), %error, "a oneway call failed");
+    fn what_follows(&self, lane: Lane, calls: Oneway) -> Option<Oneway> {
+        if !calls.train.is_empty() {
+            return Some(calls);
         }
-        link.repay(cost);
+        let_go(calls.target);
         lock(&self.lanes).finish(&lane)
     }
 }

@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use super::ids::CallId;
 use crate::error::Result;
-use crate::object::Pledge;
+use crate::object::{Pledge, contain};
 use crate::parcel::Parcel;
 use crate::sync::lock;
 use crate::transport::common::Sleeper;
@@ -85,7 +85,11 @@ pub(super) struct Outcome(Pledge, Result<Parcel>);
 
 impl Outcome {
     pub(super) fn announce(self) {
-        self.0.keep(self.1);
+        // This wakes a task, which is foreign code, perhaps on the monitor thread.
+        let _ = contain(|| {
+            self.0.keep(self.1);
+            Ok(())
+        });
     }
 }
 

@@ -60,9 +60,9 @@ fn an_idle_link_gives_its_bulk_memory_back() {
     let Packet::Greeting(greeting) = packet(&socket) else { panic!("no greeting came") };
     let resident = || rustix::fs::fstat(&greeting.memory).unwrap().st_blocks * 512;
     let mut inbox = server.node.inbox(&Arc::new(socket), &greeting).unwrap();
-    let (link, data) = (server.node.link_to(NodeId(1)), parcel(&vec![1u8; 1 << 20]));
-    let header = server.node.measure(&link, call_frame(Key(1)), &data).unwrap();
-    link.push(&mut Message { header, parcel: data }).unwrap();
+    let link = server.node.link_to(NodeId(1));
+    let mut message = Message::new(call_frame(Key(1)), parcel(&vec![1u8; 1 << 20]));
+    server.node.send(&link, &mut message, None).unwrap();
     assert!(resident() > 1 << 20);
     inbox.drain(|_, _| Ok(())).unwrap();
     eventually(|| resident() <= 24 << 10 && link.is_tidy());

@@ -1,5 +1,5 @@
 //! Making calls without waiting. When the peer is so far behind that sending would block, the
-//! link's courier, a single thread, does the waiting for all such callers in turn.
+//! link's courier, a single thread, does the waiting for all such senders in turn.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -81,7 +81,8 @@ impl Started {
     }
 }
 
-fn run_errand(link: &Arc<Link>, errand: impl FnOnce(&Link) + Send + 'static) {
+/// Has the link's courier do what would block, after its earlier errands.
+pub(super) fn run_errand(link: &Arc<Link>, errand: impl FnOnce(&Link) + Send + 'static) {
     link.errands.fetch_add(1, Ordering::AcqRel);
     let own = link.clone();
     link.courier.get_or_init(|| Pool::new(1)).submit(move |_| {

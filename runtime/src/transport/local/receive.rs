@@ -6,6 +6,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::charge::Charge;
 use super::frame::{self, Frame, Message};
 use super::ids::{CallId, Key, NodeId};
 use super::inbox::{Inbox, Listener};
@@ -13,7 +14,7 @@ use super::link::Link;
 use super::node::Node;
 use super::oneway;
 use super::proxy::no_such_object;
-use super::serve::{Charge, Lane, Oneway, Request, TwoWay, Work};
+use super::serve::{Lane, Oneway, Request, TwoWay, Work};
 use super::train::{Car, Followers, Train};
 use super::waiter::{Mail, Outcome};
 use crate::error::{Error, ErrorKind, Result};

@@ -1,10 +1,11 @@
 //! Serving calls.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::frame::{Frame, Header, Message};
+use super::charge::Charge;
+use super::courier::run_errand;
+use super::frame::{Frame, Message};
 use super::ids::{CallId, Chain, Key};
 use super::inbox::Listener;
 use super::link::Link;
@@ -57,51 +58,6 @@ pub(super) struct Lane(usize);
 impl Lane {
     pub(super) fn of(object: &Binder) -> Self {
         Self(Arc::as_ptr(&object.erased()).addr())
-    }
-}
-
-/// A two-way call's share of what one peer may have waiting here.
-pub(super) struct Charge {
-    link: Arc<Link>,
-    bytes: usize,
-    descriptors: usize,
-}
-
-impl Charge {
-    pub(super) fn new(node: &Node, link: &Arc<Link>, header: &Header) -> Result<Self> {
-        const UPKEEP: usize = 1 << 10;
-        let (bytes, descriptors) = (UPKEEP + header.payload(), header.descriptors.into());
-        let charge = Self { link: link.clone(), bytes, descriptors };
-        let (usage, limit) = (&link.usage, node.settings.max_descriptors);
-        let too_heavy = usage.bytes.fetch_add(bytes, Relaxed) >= node.max_backlog();
-        if descriptors > 0
-            && usage.descriptors.fetch_add(descriptors, Relaxed) + descriptors > limit
-        {
-            let why = format!("at most {limit} descriptors from one process may wait to be served");
-            return Err(Error::new(ErrorKind::TooLarge, why));
-        }
-        if too_heavy {
-            let why =
-                format!("{} bytes of calls from this process are waiting", node.max_backlog());
-            return Err(Error::new(ErrorKind::OutOfBuffer, why));
-        }
-        Ok(charge)
-    }
-
-    fn lift(&mut self) {
-        if self.bytes > 0 {
-            self.link.usage.bytes.fetch_sub(self.bytes, Relaxed);
-        }
-        if self.descriptors > 0 {
-            self.link.usage.descriptors.fetch_sub(self.descriptors, Relaxed);
-        }
-        (self.bytes, self.descriptors) = (0, 0);
-    }
-}
-
-impl Drop for Charge {
-    fn drop(&mut self) {
-        self.lift();
     }
 }
 
@@ -197,21 +153,15 @@ impl Node {
     /// With `linger`, it tries to become the listener before the reply can bring the next call.
     fn serve_two_way(self: &Arc<Self>, call: TwoWay, linger: bool) -> Option<Listener> {
         let TwoWay { request: Request { target, code, parcel }, id, chain, mut charge } = call;
-        let weight = charge.bytes;
-        charge.lift();
+        let weight = charge.lift();
         let served = handle(&target, code, parcel, &charge.link, chain);
         let_go(target);
         match served {
             Served::Now(reply) => self.reply(&charge.link, id, reply, linger),
             Served::Later(promise) => {
-                // It takes no thread, so the pool does not bound how many of these there are.
-                charge.bytes = weight;
-                charge.link.usage.bytes.fetch_add(weight, Relaxed);
+                charge.reimpose(weight);
                 let node = self.clone();
-                promise.then(move |reply| {
-                    charge.lift();
-                    let _none = node.reply(&charge.link, id, reply, false);
-                });
+                promise.then(move |reply| node.reply_without_waiting(charge, id, reply));
                 None
             }
         }
@@ -234,6 +184,23 @@ impl Node {
         // If the caller is gone, there is nobody to tell.
         let _ = link.push(&mut message);
         listener
+    }
+
+    /// For the threads of an asynchronous service, which a slow peer must not hold up.
+    fn reply_without_waiting(self: Arc<Self>, charge: Charge, id: CallId, reply: Result<Parcel>) {
+        let link = charge.link.clone();
+        let mut message = match reply {
+            Ok(parcel) => Message::new(Frame::Reply { id }, parcel),
+            Err(error) => return drop(link.push(&mut Message::failure(id, &error))),
+        };
+        match self.prepare(&link, &mut message, Some(Instant::now())) {
+            Ok(()) => drop(link.push(&mut message)),
+            Err(error) if error.kind() == ErrorKind::TimedOut => run_errand(&link, move |link| {
+                let _none = self.reply(link, id, Ok(message.parcel), false);
+                drop(charge);
+            }),
+            Err(error) => drop(link.push(&mut Message::failure(id, &error))),
+        }
     }
 
     /// Runs a call and those that queue up behind it. Meanwhile the peer need not ring for more

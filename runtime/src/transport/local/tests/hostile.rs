@@ -306,3 +306,26 @@ fn a_host_that_is_silent_or_of_another_version_is_reported() {
         domain.join_with(Settings { handshake_timeout: Duration::from_millis(20), ..settings() });
     assert_eq!(kind(client.root()), ErrorKind::Unreachable);
 }
+
+#[test]
+fn waiting_bytes_are_capped_and_the_link_goes_on() {
+    let domain = Domain::new();
+    let (server, (open, pass)) =
+        (domain.join_with(Settings { max_threads: 1, ..settings() }), gate());
+    let blocker = object(move |_: i32| {
+        pass();
+        Ok(0)
+    });
+    server.publish_root(&blocker).unwrap();
+    let mut mock = domain.mock(&server);
+    let root = mock.root();
+    // One call runs, four wait, and one more finds no room.
+    for _ in 0..6 {
+        mock.write(&large(root, 64 << 20));
+        (0..16).for_each(|_| mock.write(&Chunk { at: 0, length: BULK_SIZE }.encode()));
+    }
+    let refusal = decode_error(mock.receive().parcel.as_bytes()).unwrap();
+    assert_eq!(refusal.kind(), ErrorKind::OutOfBuffer);
+    drop(open);
+    eventually(|| mock.receive().header.frame == Frame::Reply { id: CallId(1) });
+}

@@ -1,8 +1,14 @@
 //! Calls in flight that take no thread, on either side.
 
+use std::fs::File;
+use std::sync::atomic::Ordering;
+
+use super::super::frame::Frame;
+use super::super::ids::CallId;
+use super::mock::call_frame;
 use super::*;
 use crate::object::{Deferred, Mode, Pledge, Promise};
-use crate::with_timeout;
+use crate::{Fd, with_timeout};
 
 /// Leaves each call for the test to answer.
 struct Desk(Sender<(Parcel, Pledge)>);
@@ -83,4 +89,24 @@ fn oneway_calls_beyond_the_credit_wait_without_blocking_and_keep_their_order() {
         pledge.keep(Ok(Parcel::new()));
     }
     promises.into_iter().for_each(|promise| drop(promise.wait().unwrap()));
+}
+
+#[test]
+fn replying_to_a_peer_that_does_not_read_never_blocks() {
+    let (domain, (sender, calls)) = (Domain::new(), mpsc::channel());
+    let server = domain.join();
+    server.publish_root(&Binder::deferred(Desk(sender))).unwrap();
+    let mut mock = domain.mock(&server);
+    let root = mock.root();
+    // Descriptors weigh the most, so a few replies fill the backlog.
+    let heavy = vec![Fd::from(File::open("/dev/null").unwrap()); 500];
+    (0..7).for_each(|_| mock.tell(call_frame(root)));
+    let pledges: Vec<_> = (0..7).map(|_| next(&calls).1).collect();
+    let mut replies =
+        [parcel(&vec![0u8; 5 << 20])].into_iter().chain((0..6).map(|_| parcel(&heavy)));
+    pledges.into_iter().for_each(|pledge| pledge.keep(Ok(replies.next().unwrap())));
+    eventually(|| mock.link.errands.load(Ordering::Acquire) > 0);
+    for _ in 0..7 {
+        assert_eq!(mock.receive().header.frame, Frame::Reply { id: CallId(1) });
+    }
 }

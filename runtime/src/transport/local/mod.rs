@@ -64,7 +64,10 @@ impl Local {
     /// Joins the domain in `folder`.
     pub(crate) fn open(folder: Arc<Folder>, settings: Settings) -> Result<Self> {
         let directory = Arc::new(Directory(folder));
-        directory.sweep(LIVE_SOCKETS_AT_START);
+        // A live host has swept the folder, and sweeps up after each of its peers.
+        if !directory.root().is_some_and(|host| directory.sweep_one(host)) {
+            directory.sweep(LIVE_SOCKETS_AT_START);
+        }
         let node = Node::new(directory.clone(), settings)?;
         let started = Monitor::new(node.clone(), directory).and_then(|monitor| {
             let thread = thread::Builder::new().name("binder-monitor".into());

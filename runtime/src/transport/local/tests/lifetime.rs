@@ -34,7 +34,7 @@ fn sockets_of_dead_processes_are_swept_and_live_ones_kept() {
     let _live = domain.join();
     drop(domain.directory().listen(NodeId(1)).unwrap());
     assert_eq!(sockets(&domain), 2);
-    // A child that another test is spawning shares the listening socket for a moment.
+    // A child that another test spawns would share the listening socket for a moment.
     eventually(|| {
         drop(domain.join());
         sockets(&domain) == 1

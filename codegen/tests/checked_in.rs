@@ -9,7 +9,10 @@ use std::path::Path;
 use std::{env, fs};
 
 /// Each folder of AIDL in the runtime, and the file made from it.
-const BINDINGS: &[(&str, &str)] = &[("aidl/binderkit", "src/services/local/generated.rs")];
+const BINDINGS: &[(&str, &str)] = &[
+    ("aidl/binderkit", "src/services/local/generated.rs"),
+    ("aidl/binderkit_rpc", "src/services/rpc/generated.rs"),
+];
 
 #[test]
 fn the_runtimes_bindings_are_fresh() {

@@ -25,3 +25,6 @@ pub use runtime::{Runtime, RuntimeBuilder};
 pub use services::{Action, Services, Watch};
 pub use shared_memory::SharedMemory;
 pub use transport::Access;
+pub use transport::rpc::RpcOptions;
+#[cfg(feature = "tls")]
+pub use transport::rpc::Tls;

@@ -38,6 +38,14 @@ impl Stability {
             Self::Vintf => 63,
         }
     }
+
+    /// An object that declares none has the default.
+    pub(crate) fn from_level(level: u32) -> Self {
+        [Self::Vendor, Self::Vintf]
+            .into_iter()
+            .find(|known| known.level() == level)
+            .unwrap_or_default()
+    }
 }
 
 #[derive(Clone)]
@@ -55,7 +63,7 @@ pub(crate) enum Attachment {
 
 /// Finds what a placeholder with no slot stands for: RPC versions 0 and 1 do not list objects.
 pub(crate) trait Resolver: Send + Sync {
-    fn object(&self, offset: usize, address: u64) -> Result<Erased>;
+    fn object(&self, offset: usize, address: u64, stability: Stability) -> Result<Erased>;
     fn fd(&self, offset: usize, index: u32) -> Result<Fd>;
 }
 
@@ -121,7 +129,8 @@ impl<'a> Reader<'a> {
                 object.clone()
             }
             (None, Layout::Socket, Some(resolver)) if kind == SOCKET_OBJECT => {
-                resolver.object(offset, self.read()?)?
+                let address = self.read()?;
+                resolver.object(offset, address, Stability::from_level(self.clone().read()?))?
             }
             _ => return Err(absent("object", offset)),
         };

@@ -87,8 +87,8 @@ struct Shifted {
 }
 
 impl Resolver for Shifted {
-    fn object(&self, offset: usize, address: u64) -> Result<Erased> {
-        self.resolver.object(self.start + offset, address)
+    fn object(&self, offset: usize, address: u64, stability: Stability) -> Result<Erased> {
+        self.resolver.object(self.start + offset, address, stability)
     }
 
     fn fd(&self, offset: usize, index: u32) -> Result<Fd> {

@@ -117,7 +117,7 @@ fn a_holder_that_may_hide_an_rpc_object_is_not_sent_on() -> Result<()> {
     struct Unlisted;
 
     impl Resolver for Unlisted {
-        fn object(&self, _: usize, _: u64) -> Result<Erased> {
+        fn object(&self, _: usize, _: u64, _: Stability) -> Result<Erased> {
             Ok(Arc::new(()))
         }
 

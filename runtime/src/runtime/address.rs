@@ -5,11 +5,13 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::transport::rpc::Endpoint;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Address {
     Local(PathBuf),
     Kernel(PathBuf),
+    Rpc(Endpoint),
 }
 
 impl Address {
@@ -30,7 +32,17 @@ impl Address {
         match scheme {
             b"local" => path().map(Self::Local),
             b"kernel" => path().map(Self::Kernel),
-            _ => Err(refuse("is not of the form local:DIR or kernel:DEVICE")),
+            b"rpc-unix" => path().map(Endpoint::Unix).map(Self::Rpc),
+            b"rpc-tcp" => {
+                Endpoint::tcp(rest).map(Self::Rpc).ok_or_else(|| refuse("lacks HOST:PORT"))
+            }
+            b"rpc-vsock" => {
+                Endpoint::vsock(rest).map(Self::Rpc).ok_or_else(|| refuse("lacks CID:PORT"))
+            }
+            _ => Err(refuse(
+                "is not of the form local:DIR, kernel:DEVICE, rpc-unix:PATH, rpc-tcp:HOST:PORT or \
+                 rpc-vsock:CID:PORT",
+            )),
         }
     }
 }

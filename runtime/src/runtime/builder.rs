@@ -12,8 +12,10 @@ use crate::parcel::WireProfile;
 use crate::services::Locator;
 use crate::services::kernel::KernelLocator;
 use crate::services::local::LocalLocator;
+use crate::services::rpc::RpcLocator;
 use crate::transport::kernel::Kernel;
 use crate::transport::local::Local;
+use crate::transport::rpc::{Rpc, RpcOptions};
 use crate::transport::{Access, Folder, Settings, Transport};
 
 const ADDRESS_VARIABLE: &str = "BINDERKIT_ADDRESS";
@@ -37,6 +39,7 @@ const ADDRESS_VARIABLE: &str = "BINDERKIT_ADDRESS";
 pub struct RuntimeBuilder {
     address: Option<OsString>,
     access: Access,
+    rpc: RpcOptions,
     settings: Settings,
 }
 
@@ -48,7 +51,8 @@ impl RuntimeBuilder {
         self
     }
 
-    /// Which users may take part in a `local:` domain. The default is only this one.
+    /// Which users may take part in a `local:` domain, or be at the other end of an `rpc-unix:`
+    /// socket. The default is only this one.
     pub fn access(mut self, access: Access) -> Self {
         self.access = access;
         self
@@ -102,6 +106,19 @@ impl RuntimeBuilder {
         self
     }
 
+    /// How long a new peer has to introduce itself: 10 seconds by default. An RPC peer may also pause
+    /// this long in mid-message, and a shutdown waits this long for handlers.
+    pub fn handshake_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.handshake_timeout = timeout.min(Duration::from_secs(24 * 60 * 60));
+        self
+    }
+
+    /// The options that only `rpc-` addresses have.
+    pub fn rpc(mut self, options: RpcOptions) -> Self {
+        self.rpc = options;
+        self
+    }
+
     /// Opens the address. No peer and no manager need be there yet.
     pub fn build(mut self) -> Result<Runtime> {
         self.check_limits()?;
@@ -118,6 +135,11 @@ impl RuntimeBuilder {
                 let folder = Arc::new(Folder::open(&path, self.access)?);
                 let transport = Arc::new(Local::open(folder.clone(), self.settings)?);
                 Ok((transport.clone(), Box::new(LocalLocator::new(folder, transport))))
+            }
+            Address::Rpc(endpoint) => {
+                let transport =
+                    Arc::new(Rpc::open(endpoint, self.access, self.rpc, self.settings)?);
+                Ok((transport.clone(), Box::new(RpcLocator::new(transport))))
             }
             Address::Kernel(device) => {
                 let chosen = self.settings.profile;

@@ -85,9 +85,10 @@ impl Runtime {
         &self.parts.services
     }
 
-    /// The address in use, in the form that `BINDERKIT_ADDRESS` takes.
+    /// The address in use, in the form that `BINDERKIT_ADDRESS` takes. Once an RPC server listens,
+    /// it has the port that the kernel chose.
     pub fn address(&self) -> &OsStr {
-        &self.parts.address
+        self.parts.transport.bound_address().unwrap_or(&self.parts.address)
     }
 
     /// Parks this thread until another calls [`shutdown`](Self::shutdown).

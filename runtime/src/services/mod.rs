@@ -9,6 +9,7 @@ pub(crate) mod local;
 mod name;
 mod policy;
 mod registry;
+pub(crate) mod rpc;
 
 use std::fmt;
 use std::sync::{Arc, mpsc};

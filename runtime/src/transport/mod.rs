@@ -4,7 +4,9 @@ mod common;
 mod folder;
 pub(crate) mod kernel;
 pub(crate) mod local;
+pub(crate) mod rpc;
 
+use std::ffi::OsStr;
 use std::time::Duration;
 
 pub use folder::Access;
@@ -25,6 +27,11 @@ pub(crate) trait Transport: Send + Sync {
 
     /// Makes a local object the root.
     fn publish_root(&self, root: &Binder) -> Result<()>;
+
+    /// The address that it listens on, if the kernel chose part of it.
+    fn bound_address(&self) -> Option<&OsStr> {
+        None
+    }
 
     /// Fails all calls, now and later, with `DeadObject`; releases every object and descriptor; and
     /// ends every thread. It may be called twice, and from one of the transport's own threads.

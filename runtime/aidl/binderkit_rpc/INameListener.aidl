@@ -1,0 +1,6 @@
+package binderkit_rpc;
+
+/** Watches one name. */
+oneway interface INameListener {
+    void onService(IBinder service);
+}

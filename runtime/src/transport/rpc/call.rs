@@ -1,0 +1,133 @@
+//! The calling side.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::connection::{Connection, Event};
+use super::outbox::Packed;
+use super::serve::Loan;
+use super::session::Session;
+use super::stream::{Stop, Wait, hung_up};
+use super::switchboard::Grant;
+use super::turns::DEEPEST;
+use super::wire::{Address, Command, Transaction};
+use crate::error::{Error, ErrorKind, Result};
+use crate::object::{Call, Mode};
+use crate::parcel::Parcel;
+
+/// A call's result, and its connection unless that was lost.
+type Outcome = (Result<Parcel>, Option<Box<Connection>>);
+
+impl Session {
+    pub(super) fn call(self: &Arc<Self>, target: Address, call: Call) -> Result<Parcel> {
+        self.check_open()?;
+        self.check(&call.request)?;
+        if Wait::Until(call.deadline).is_over() {
+            return Err(Error::new(ErrorKind::TimedOut, "the deadline had passed before the call"));
+        }
+        let borrowed = if call.mode == Mode::TwoWay { Loan::take(self) } else { None };
+        let (loan, connection) = match borrowed {
+            Some((loan, connection)) => (Some(loan), connection),
+            None => (None, self.connection_for(call.mode, call.deadline)?),
+        };
+        let (result, connection) = connection.carry(target, call);
+        match (connection, loan) {
+            (Some(connection), Some(loan)) => loan.repay(connection),
+            (Some(connection), None) => {
+                let is_due = connection.has_unread();
+                connection.rest(is_due);
+            }
+            (None, _) => {}
+        }
+        result
+    }
+
+    fn connection_for(
+        self: &Arc<Self>,
+        mode: Mode,
+        by: Option<Instant>,
+    ) -> Result<Box<Connection>> {
+        let mut may_dial = true;
+        let connection = loop {
+            match self.acquire(mode, may_dial, by)? {
+                Grant::Free(connection) => break connection,
+                Grant::Dial => match self.dial_outgoing(by) {
+                    Some(connection) => break connection,
+                    // The connections that we have still work.
+                    None => may_dial = false,
+                },
+            }
+        };
+        if mode == Mode::Oneway {
+            self.dedicate_to_oneway(&connection.line);
+        }
+        Ok(connection)
+    }
+
+    fn pack_call(&self, target: Address, call: Call) -> Result<Packed> {
+        let (Call { code, mode, .. }, sensitive) = (&call, call.request.is_sensitive());
+        let mut transaction =
+            Transaction { target, code: *code, mode: *mode, sensitive, number: 0 };
+        self.pack(call.request, |ledger| {
+            ledger.lend(target);
+            if transaction.mode == Mode::Oneway {
+                transaction.number = ledger.number_oneway(target);
+            }
+            Command::Transact(transaction)
+        })
+    }
+}
+
+impl Connection {
+    fn carry(mut self: Box<Self>, target: Address, call: Call) -> Outcome {
+        if self.turns.depth() >= DEEPEST {
+            let why = format!("calls may be nested at most {DEEPEST} deep");
+            return (Err(Error::new(ErrorKind::TooLarge, why)), Some(self));
+        }
+        let (mode, sensitive) = (call.mode, call.request.is_sensitive());
+        let wait = Wait::Until(call.deadline);
+        match self.session.pack_call(target, call) {
+            Ok(message) => self.load(message),
+            Err(error) => return (Err(error), Some(self)),
+        }
+        if mode == Mode::TwoWay {
+            return self.await_reply(wait, sensitive);
+        }
+        match self.flush(wait) {
+            // It has its number, so the monitor sends the rest, and the next call is the one to wait.
+            Ok(()) | Err(Stop::Pending) => (Ok(Parcel::from_bytes(Vec::new())), Some(self)),
+            Err(Stop::Ended(cause)) => (Err(self.session.end(cause)), None),
+        }
+    }
+
+    fn await_reply(mut self: Box<Self>, wait: Wait, sensitive: bool) -> Outcome {
+        let call = self.turns.call();
+        loop {
+            match self.step(wait) {
+                Ok(Event::Reply(reply)) => {
+                    if sensitive {
+                        reply.iter().for_each(Parcel::set_sensitive);
+                        self.inbox.scrub();
+                    }
+                    return (reply, Some(self));
+                }
+                Ok(Event::Request(request)) => match self.serve(request) {
+                    Some(served) => self = served,
+                    None => return (Err(hung_up()), None),
+                },
+                Ok(Event::Other) => {}
+                Err(Stop::Pending) => break,
+                Err(Stop::Ended(cause)) => return (Err(self.session.end(cause)), None),
+            }
+            if wait.is_over() {
+                break;
+            }
+        }
+        self.turns.abandon(call);
+        // A callback's reply may be due. If it cannot go now, it is in the outbox and goes later.
+        match self.flush(Wait::Never) {
+            Err(Stop::Ended(cause)) => (Err(self.session.end(cause)), None),
+            _ => (Err(Error::new(ErrorKind::TimedOut, "no reply came in time")), Some(self)),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The peer's objects, as this side holds them.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+
+use super::session::Session;
+use super::wire::Address;
+use crate::error::Result;
+use crate::object::{Binder, Call, Caller, Remote};
+use crate::parcel::{Erased, Fd, Format, Parcel, Resolver, Stability, malformed};
+use crate::sync::lock;
+use crate::transport::common::Fault;
+
+pub(super) struct RpcProxy {
+    pub(super) session: Arc<Session>,
+    pub(super) address: Address,
+    pub(super) stability: Stability,
+}
+
+impl Remote for RpcProxy {
+    fn format(&self) -> Format {
+        self.session.format()
+    }
+
+    fn transact(&self, call: Call) -> Result<Parcel> {
+        self.session.call(self.address, call)
+    }
+
+    fn watch_death(&self, _: &Binder) -> Result<()> {
+        self.session.check_open()
+    }
+
+    fn peer(&self) -> Caller {
+        self.session.peer
+    }
+
+    fn stability(&self) -> Stability {
+        self.stability
+    }
+}
+
+impl Drop for RpcProxy {
+    fn drop(&mut self) {
+        self.session.account(|ledger| ledger.forget(self.address));
+    }
+}
+
+/// The objects in one parcel of version 0 or 1, which are only found by reading it.
+pub(super) struct Unlisted {
+    session: Arc<Session>,
+    /// By offset, since an object was sent once however often it is read.
+    found: Mutex<BTreeMap<usize, Result<Erased>>>,
+}
+
+impl Unlisted {
+    pub(super) fn new(session: &Arc<Session>) -> Arc<Self> {
+        session.unresolved.fetch_add(1, Ordering::Relaxed);
+        Arc::new(Self { session: session.clone(), found: Mutex::default() })
+    }
+}
+
+impl Resolver for Unlisted {
+    fn object(&self, offset: usize, address: u64, stability: Stability) -> Result<Erased> {
+        let enter = || {
+            let entered = self.session.enter(Address(address), stability);
+            let object =
+                entered.map_err(|Fault(what)| malformed(format!("the peer sent {what}")))?;
+            Ok(object?.erased())
+        };
+        lock(&self.found).entry(offset).or_insert_with(enter).clone()
+    }
+
+    fn fd(&self, offset: usize, _: u32) -> Result<Fd> {
+        Err(malformed(format!("no descriptor was sent at offset {offset}")))
+    }
+}
+
+impl Drop for Unlisted {
+    fn drop(&mut self) {
+        if self.session.unresolved.fetch_sub(1, Ordering::Release) == 1 && self.session.has_ended()
+        {
+            self.session.review_soon();
+        }
+    }
+}

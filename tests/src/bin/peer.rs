@@ -1,7 +1,5 @@
 //! The other process in a test. It does nothing but what its [`Order`]s say.
 
-use std::fs::{self, File};
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 use std::thread;
 
@@ -62,7 +60,6 @@ impl Peer {
                 let service = self.find(&name)?;
                 thread::spawn(move || pester(&*service, &pattern(size)));
             }
-            Order::Scribble(seed) => return Ok(scribble(seed)?.into()),
             Order::OpenGate => self.stage.open_gate(),
             Order::Shutdown => self.runtime().shutdown(),
             Order::DropRuntime => self.runtime = None,
@@ -125,28 +122,4 @@ fn pester(service: &dyn IProbe, data: &[u8]) -> Result<()> {
     loop {
         service.echo(data)?;
     }
-}
-
-/// Says how many mappings it has overwritten.
-fn scribble(seed: u64) -> Result<usize> {
-    let (memory, mut noise) = (File::options().write(true).open("/proc/self/mem")?, [0; 4096]);
-    let (maps, mut random) =
-        (fs::read_to_string("/proc/self/maps")?, fastrand::Rng::with_seed(seed));
-    let shared = maps.lines().filter(|line| line.contains(" rw-s ") && line.contains("/memfd:"));
-    let mut count = 0;
-    for line in shared {
-        let mut bounds = line.split(['-', ' ']).map(|hex| u64::from_str_radix(hex, 16).unwrap());
-        let (start, end) = (bounds.next().unwrap(), bounds.next().unwrap());
-        // Backwards, so that the indices come last.
-        let pages = Vec::from_iter((start..end).step_by(noise.len()));
-        for &page in pages.iter().rev() {
-            random.fill(&mut noise);
-            if memory.write_all_at(&noise, page).is_err() {
-                // Our own runtime has seen the noise, and closed the link.
-                break;
-            }
-        }
-        count += 1;
-    }
-    Ok(count)
 }

@@ -82,8 +82,6 @@ pub enum Order {
     Hold(String, i32),
     /// Has a service echo this many bytes for ever, on another thread.
     Pester(String, usize),
-    /// Overwrites the memory that it shares with other processes, with noise from this seed.
-    Scribble(u64),
     /// Lets its held calls go on.
     OpenGate,
     /// Calls `shutdown`, and keeps its runtime and proxies.

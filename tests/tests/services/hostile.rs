@@ -1,8 +1,8 @@
 //! A peer that misbehaves loses its own link, and harms no one else.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{Read, Write};
-use std::os::unix::fs::FileTypeExt;
+use std::os::unix::fs::{FileExt, FileTypeExt};
 use std::path::{Path, PathBuf};
 
 use binderkit::{Code, ErrorKind, Fd, Parcel, with_timeout};
@@ -49,6 +49,24 @@ fn connect(path: &Path) -> File {
     socket.into()
 }
 
+/// Fills the memory that a peer shares with noise. It is stopped meanwhile, so its mappings stay put.
+fn scribble(peer: &Peer, seed: u64) {
+    peer.suspend();
+    let memory = File::options().write(true).open(format!("/proc/{}/mem", peer.pid())).unwrap();
+    let maps = fs::read_to_string(format!("/proc/{}/maps", peer.pid())).unwrap();
+    let shared = maps.lines().filter(|line| line.contains(" rw-s ") && line.contains("/memfd:"));
+    assert_ne!(shared.clone().count(), 0);
+    let mut random = fastrand::Rng::with_seed(seed);
+    for line in shared {
+        let mut bounds = line.split(['-', ' ']).map(|hex| u64::from_str_radix(hex, 16).unwrap());
+        let (start, end) = (bounds.next().unwrap(), bounds.next().unwrap());
+        let mut noise = vec![0; (end - start) as usize];
+        random.fill(&mut noise);
+        memory.write_all_at(&noise, start).unwrap();
+    }
+    peer.resume();
+}
+
 #[test]
 fn garbage_in_shared_memory_harms_only_its_writer() {
     in_domain(|domain| {
@@ -58,8 +76,10 @@ fn garbage_in_shared_memory_harms_only_its_writer() {
             vandal.run(Order::Take("victim".into(), seed));
             vandal.run(Order::Pester("victim".into(), 1 << (2 * seed)));
             vandal.wait_for(Event::Busy);
-            assert_ne!(vandal.ask(Order::Scribble(seed as u64)), Ok(0));
+            scribble(&vandal, seed as u64);
             bystander.assert_unharmed(domain, &victim);
+            // Its own runtime reads the same garbage, and must survive that too.
+            vandal.run(Order::Sync);
             vandal.kill();
             victim.wait_for(Event::Dropped(seed));
         }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
-use binderkit::{ErrorKind, with_timeout};
+use binderkit::{ErrorKind, Runtime, with_timeout};
 use binderkit_tests::harness::{Event, GRACE, Order, Peer, eventually, hosts_manager, patience};
 
 use crate::domain::{Probe, await_names, check, failure, in_domain, probe, wait, watch};
@@ -91,20 +91,33 @@ fn a_live_name_is_never_missing_while_host_after_host_is_killed() {
     });
 }
 
-#[test]
-fn a_name_whose_process_is_slow_to_return_is_not_denied() {
-    in_domain(|domain| {
-        let (host, slow, _quick) =
-            (domain.server("host"), domain.server("slow"), domain.server("quick"));
+/// Runs `test` once a new manager is up, and the name "slow" is held by a stopped process.
+fn with_a_name_on_its_way_back(test: fn(&Runtime, &Peer)) {
+    in_domain(move |domain| {
+        let [host, slow, _quick] = ["host", "slow", "quick"].map(|name| domain.server(name));
         let runtime = domain.runtime();
         slow.suspend();
         host.kill();
-
         await_names(&runtime, &["quick", "slow"]);
-        let error = with_timeout(GRACE, || check(&runtime, "slow")).unwrap_err();
+        test(&runtime, &slow);
+    });
+}
+
+#[test]
+fn a_name_whose_process_is_slow_to_return_is_not_denied() {
+    with_a_name_on_its_way_back(|runtime, slow| {
+        let error = with_timeout(GRACE, || check(runtime, "slow")).unwrap_err();
         assert!(matches!(error.kind(), ErrorKind::Unreachable | ErrorKind::TimedOut), "{error}");
         slow.resume();
-        assert_eq!(check(&runtime, "slow"), Ok(slow.pid()));
+        assert_eq!(check(runtime, "slow"), Ok(slow.pid()));
+    });
+}
+
+#[test]
+fn a_name_whose_process_dies_on_its_way_back_is_gone() {
+    with_a_name_on_its_way_back(|runtime, slow| {
+        slow.kill();
+        failure(check(runtime, "slow"), ErrorKind::NotFound);
     });
 }
 
@@ -118,20 +131,6 @@ fn a_name_is_not_denied_while_nobody_has_taken_over() {
         failure(with_timeout(GRACE, || check(&runtime, "slow")), ErrorKind::Unreachable);
         slow.resume();
         assert_eq!(wait(&runtime, "slow"), slow.pid());
-    });
-}
-
-#[test]
-fn a_name_whose_process_dies_on_its_way_back_is_gone() {
-    in_domain(|domain| {
-        let (host, slow, _quick) =
-            (domain.server("host"), domain.server("slow"), domain.server("quick"));
-        let runtime = domain.runtime();
-        slow.suspend();
-        host.kill();
-        wait(&runtime, "quick");
-        slow.kill();
-        failure(check(&runtime, "slow"), ErrorKind::NotFound);
     });
 }
 

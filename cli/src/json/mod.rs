@@ -14,7 +14,7 @@ use binderkit_aidl::model::{Backing, Kind, Type, TypeKind};
 pub(crate) use encode::Nulls;
 pub(crate) use signature::{Answer, Signature};
 
-/// How deeply values may nest, as in the runtime's own reader.
+/// How deeply values may nest, as in the JSON parser.
 const DEEPEST: usize = 128;
 
 /// What is wrong with a value, and where inside it.

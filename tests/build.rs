@@ -21,7 +21,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut index = quote!();
     for suite in &suites {
         let (module, file) = (format_ident!("{suite}"), format!("{suite}.rs"));
-        let builder = Builder::new().input(Path::new(ROOT).join(suite)).include(ROOT);
+        let builder = Builder::new().input(Path::new(ROOT).join(suite)).include(ROOT).tokio(true);
         with_options(suite, builder).file_name(&file).compile()?;
         // A package that is named as its folder need not be named twice.
         let package = format!("\npub mod {suite} {{");

@@ -148,6 +148,13 @@ impl Builder {
         self
     }
 
+    /// Adds an async trait, `IFooAsync`, for each interface. The bindings then need the `tokio`
+    /// feature of `binderkit`.
+    pub fn tokio(mut self, tokio: bool) -> Self {
+        self.settings.tokio = tokio;
+        self
+    }
+
     /// Names the file that [`compile`](Self::compile) writes, for a build script that compiles more
     /// than once. Include it with `binderkit::include_aidl!("name.rs")`.
     pub fn file_name(mut self, name: impl Into<String>) -> Self {

@@ -69,7 +69,9 @@ impl Printer {
 fn is_boundary(previous: &str, current: &str) -> bool {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| current.starts_with(prefix));
     let opens_large_item = starts(&["///", "#[", "impl", "pub mod ", "pub trait "])
-        || starts(&["fn ", "pub fn "]) && !current.ends_with(';') && !previous.starts_with(')');
+        || starts(&["fn ", "pub fn ", "async fn "])
+            && !current.ends_with(';')
+            && !previous.starts_with(')');
     let ends_declaration =
         (previous.ends_with(';') || previous.ends_with("{}")) && !previous.starts_with("///");
     match previous {

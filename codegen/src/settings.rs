@@ -12,6 +12,7 @@ pub(crate) struct Settings {
     pub(crate) extern_packages: BTreeMap<String, String>,
     pub(crate) derives: BTreeSet<Derive>,
     pub(crate) serde: bool,
+    pub(crate) tokio: bool,
     pub(crate) nullable_references: bool,
 }
 

@@ -15,6 +15,7 @@ mod runtime;
 mod services;
 mod shared_memory;
 mod sync;
+pub mod testing;
 mod transport;
 
 pub use error::{Error, ErrorKind, Result};
@@ -22,6 +23,8 @@ pub use interface::*;
 pub use object::*;
 pub use parcel::*;
 pub use runtime::{Runtime, RuntimeBuilder};
+#[cfg(feature = "tokio")]
+pub use services::Arrivals;
 pub use services::{Action, Services, Watch};
 pub use shared_memory::SharedMemory;
 pub use transport::Access;

@@ -10,7 +10,7 @@ use crate::plan::{Primitive, Runtime, Shape};
 
 pub(super) struct Argument<'a> {
     scope: &'a Scope<'a>,
-    name: Ident,
+    pub(super) name: Ident,
     shape: Shape,
     passing: Passing,
 }

@@ -5,8 +5,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::literal::integer;
-use super::method::Method;
-use super::{Scope, docs};
+use super::method::{Flavour, Method};
+use super::{Scope, asynchronous, docs};
 use crate::plan::{Primitive, Shape};
 
 pub(super) fn emit(scope: &Scope<'_>, interface: &Interface) -> TokenStream {
@@ -18,10 +18,12 @@ pub(super) fn emit(scope: &Scope<'_>, interface: &Interface) -> TokenStream {
 
     let (name, docs) = (scope.name(), docs::attributes(&scope.ty.docs));
     let (send, sync) = (scope.prelude("Send"), scope.prelude("Sync"));
-    let trait_items = methods.iter().map(Method::trait_item);
+    let trait_items = methods.iter().map(|method| method.trait_item(Flavour::Blocking));
     let constants = (!constants.is_empty()).then(|| quote!(impl dyn #name { #constants }));
     let (stub, proxy) = (stub(scope), proxy(scope, &methods));
     let interface_impl = interface_impl(scope, interface, &methods);
+    let async_trait = scope.plan.modules.async_trait(scope.ty.id);
+    let asynchronous = async_trait.map(|name| asynchronous::emit(scope, name, &methods));
     quote! {
         #docs
         pub trait #name: #send + #sync { #(#trait_items)* }
@@ -29,6 +31,7 @@ pub(super) fn emit(scope: &Scope<'_>, interface: &Interface) -> TokenStream {
         #stub
         #proxy
         #interface_impl
+        #asynchronous
     }
 }
 
@@ -99,20 +102,12 @@ fn proxy(scope: &Scope<'_>, methods: &[Method<'_>]) -> TokenStream {
 fn interface_impl(scope: &Scope<'_>, interface: &Interface, methods: &[Method<'_>]) -> TokenStream {
     let (name, [_, proxy]) = (scope.name(), scope.plan.modules.stub_and_proxy(scope.ty.id));
     let (descriptor, stability) = (&interface.descriptor, scope.stability());
-    let (str, u32, bool) = (scope.static_str(), scope.prelude("u32"), scope.prelude("bool"));
+    let (str, bool) = (scope.static_str(), scope.prelude("bool"));
     let sensitive = (scope.ty.annotations.has(AnnotationKind::SensitiveData))
         .then(|| quote!(const SENSITIVE: #bool = true;));
 
-    let mut by_code: Vec<_> = methods.iter().collect();
-    by_code.sort_by_key(|method| method.code);
-    let facts = by_code.iter().map(|method| method.facts());
-    let arms = by_code.iter().map(|method| method.stub_arm());
-
-    let [binder, service, code, request, reply] =
-        ["binder", "service", "code", "request", "reply"].map(|name| scope.local(name));
-    let unless_unused = |used: bool, name| if used { quote!(#name) } else { quote!(_) };
-    let service = unless_unused(!methods.is_empty(), service);
-    let request = unless_unused(methods.iter().any(Method::reads_request), request);
+    let (binder, facts) = (scope.local("binder"), by_code(methods).map(Method::facts));
+    let dispatch = dispatch(scope, methods, Flavour::Blocking, quote!(Self));
     quote! {
         impl ::binderkit::Interface for dyn #name {
             const DESCRIPTOR: #str = #descriptor;
@@ -122,14 +117,42 @@ fn interface_impl(scope: &Scope<'_>, interface: &Interface, methods: &[Method<'_
             fn proxy(#binder: ::binderkit::Binder) -> ::std::sync::Arc<Self> {
                 ::std::sync::Arc::new(#proxy::new(#binder))
             }
-            fn dispatch(
-                #service: &Self,
-                #code: #u32,
-                #request: &mut ::binderkit::Reader<'_>,
-                #reply: ::binderkit::__private::Reply<'_>,
-            ) -> ::binderkit::Result<()> {
-                match #code { #(#arms)* _ => #reply.unknown() }
-            }
+            #dispatch
         }
     }
+}
+
+/// The function that reads a method's arguments, calls it, and sends its results.
+pub(super) fn dispatch(
+    scope: &Scope<'_>,
+    methods: &[Method<'_>],
+    flavour: Flavour,
+    service_type: TokenStream,
+) -> TokenStream {
+    let function = match flavour {
+        Flavour::Blocking => quote!(fn dispatch),
+        Flavour::Async => quote!(async fn dispatch_async),
+    };
+    let (u32, arms) = (scope.prelude("u32"), by_code(methods).map(|it| it.stub_arm(flavour)));
+    let [service, code, request, reply] =
+        ["service", "code", "request", "reply"].map(|name| scope.local(name));
+    let unless_unused = |used: bool, name| if used { quote!(#name) } else { quote!(_) };
+    let service = unless_unused(!methods.is_empty(), service);
+    let request = unless_unused(methods.iter().any(Method::reads_request), request);
+    quote! {
+        #function(
+            #service: &#service_type,
+            #code: #u32,
+            #request: &mut ::binderkit::Reader<'_>,
+            #reply: ::binderkit::__private::Reply<'_>,
+        ) -> ::binderkit::Result<()> {
+            match #code { #(#arms)* _ => #reply.unknown() }
+        }
+    }
+}
+
+fn by_code<'a, 'm>(methods: &'a [Method<'m>]) -> impl Iterator<Item = &'a Method<'m>> {
+    let mut sorted: Vec<_> = methods.iter().collect();
+    sorted.sort_by_key(|method| method.code);
+    sorted.into_iter()
 }

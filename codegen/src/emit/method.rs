@@ -20,6 +20,12 @@ pub(super) struct Method<'a> {
     kind: Kind<'a>,
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Flavour {
+    Blocking,
+    Async,
+}
+
 enum Kind<'a> {
     Declared(&'a model::Method),
     /// `getInterfaceVersion` or `getInterfaceHash`, with the answer that every service gives.
@@ -55,14 +61,31 @@ impl<'a> Method<'a> {
         Self { scope, code, name, aidl_name, arguments, result, kind }
     }
 
-    fn signature(&self) -> TokenStream {
+    /// The signature up to its arrow.
+    fn head(&self) -> TokenStream {
         let (name, parameters) = (self.name, self.arguments.iter().map(Argument::parameter));
-        let result = self.result.as_ref().map_or_else(|| quote!(()), |it| self.scope.owned(it));
-        quote!(fn #name(&self #(, #parameters)*) -> ::binderkit::Result<#result>)
+        quote!(fn #name(&self #(, #parameters)*))
     }
 
-    pub(super) fn trait_item(&self) -> TokenStream {
-        let signature = self.signature();
+    fn output(&self) -> TokenStream {
+        let result = self.result.as_ref().map_or_else(|| quote!(()), |it| self.scope.owned(it));
+        quote!(::binderkit::Result<#result>)
+    }
+
+    fn signature(&self) -> TokenStream {
+        let (head, output) = (self.head(), self.output());
+        quote!(#head -> #output)
+    }
+
+    pub(super) fn trait_item(&self, flavour: Flavour) -> TokenStream {
+        let signature = match flavour {
+            Flavour::Blocking => self.signature(),
+            // An `async fn` in a trait cannot promise `Send`, but one may implement this.
+            Flavour::Async => {
+                let (head, output, send) = (self.head(), self.output(), self.scope.prelude("Send"));
+                quote!(#head -> impl ::core::future::Future<Output = #output> + #send)
+            }
+        };
         match &self.kind {
             Kind::Declared(method) => {
                 let docs = docs::attributes(&method.docs);
@@ -70,9 +93,13 @@ impl<'a> Method<'a> {
             }
             Kind::Metadata(answer) => {
                 let ok = self.scope.prelude("Ok");
+                let body = match flavour {
+                    Flavour::Blocking => quote!(#ok(#answer)),
+                    Flavour::Async => quote!(async { #ok(#answer) }),
+                };
                 quote! {
                     #[doc = " Asks what the service was built with. A service leaves this as it is."]
-                    #signature { #ok(#answer) }
+                    #signature { #body }
                 }
             }
         }
@@ -89,13 +116,31 @@ impl<'a> Method<'a> {
         }
     }
 
+    /// Two statements, since the list of arguments is not `Send` and must end before the `.await`.
+    pub(super) fn async_proxy_item(&self) -> TokenStream {
+        let (signature, code) = (self.signature(), integer(self.code));
+        let sent = self.arguments.iter().filter_map(Argument::sent);
+        let received = self.arguments.iter().filter_map(Argument::received);
+        let is_taken = |name: &str| {
+            self.scope.has_item(name) || self.arguments.iter().any(|it| it.name == name)
+        };
+        let call = &numbered([(Case::Snake, "call")], is_taken)[0];
+        quote! {
+            async #signature {
+                let #call = ::binderkit::__private::send_async(self, #code, &[#(#sent),*]);
+                #call.await?.receive(&mut [#(#received),*])
+            }
+        }
+    }
+
     /// The method's arm in the Stub's `match`.
-    pub(super) fn stub_arm(&self) -> TokenStream {
+    pub(super) fn stub_arm(&self, flavour: Flavour) -> TokenStream {
+        let awaited = matches!(flavour, Flavour::Async).then(|| quote!(.await));
         let locals = ["service", "request", "reply", "result"].map(|name| self.scope.local(name));
         let ([service, request, reply, result], name, code) =
             (&locals, self.name, integer(self.code));
         let (Kind::Declared(method), [_, ..]) = (&self.kind, &self.arguments[..]) else {
-            return quote!(#code => #reply.send(#service.#name()),);
+            return quote!(#code => #reply.send(#service.#name() #awaited),);
         };
 
         let is_taken = |name: &str| self.scope.has_item(name) || locals.iter().any(|it| it == name);
@@ -116,7 +161,7 @@ impl<'a> Method<'a> {
         quote! {
             #code => {
                 #(#bindings)*
-                let #result = #service.#name(#(#lent),*);
+                let #result = #service.#name(#(#lent),*) #awaited;
                 #send
             }
         }

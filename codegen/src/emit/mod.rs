@@ -1,6 +1,7 @@
 //! A plan as Rust items, with one file for each kind of item.
 
 mod argument;
+mod asynchronous;
 mod data;
 mod declared;
 mod docs;

@@ -51,7 +51,7 @@ impl<'a> Plan<'a> {
             derives,
             sensitive,
         });
-        let modules = Modules::new(model, &bindings);
+        let modules = Modules::new(model, &bindings, settings);
         Ok(Self { model, modules, nullable_references, bindings, types: types.collect() })
     }
 

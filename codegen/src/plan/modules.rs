@@ -9,6 +9,7 @@ use proc_macro2::Ident;
 
 use super::Binding;
 use crate::names::{Case, Namespace, is_forbidden, without_interface_prefix};
+use crate::settings::Settings;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct ModuleId(usize);
@@ -41,15 +42,17 @@ pub(crate) struct Modules {
     homes: Vec<ModuleId>,
     names: HashMap<TypeId, Ident>,
     stubs_and_proxies: HashMap<TypeId, [Ident; 2]>,
+    async_traits: HashMap<TypeId, Ident>,
 }
 
 impl Modules {
-    pub(super) fn new(model: &Model, bindings: &[Binding]) -> Self {
+    pub(super) fn new(model: &Model, bindings: &[Binding], settings: &Settings) -> Self {
         let mut tree = Self {
             modules: vec![Module::default()],
             homes: Vec::new(),
             names: HashMap::new(),
             stubs_and_proxies: HashMap::new(),
+            async_traits: HashMap::new(),
         };
         for (ty, binding) in model.types().zip(bindings) {
             let packages = ty.package_parts().map(|part| Step::Package(part.into()));
@@ -63,7 +66,7 @@ impl Modules {
         }
         // A parent comes before its children, so its own path is known by then.
         for index in 0..tree.modules.len() {
-            tree.name_contents(index, model);
+            tree.name_contents(index, model, settings);
         }
         tree
     }
@@ -78,7 +81,7 @@ impl Modules {
     }
 
     /// The user's names are claimed first, so that only those made up here yield in a clash.
-    fn name_contents(&mut self, index: usize, model: &Model) {
+    fn name_contents(&mut self, index: usize, model: &Model, settings: &Settings) {
         let Module { path, types, names, children, .. } = &mut self.modules[index];
         let mut child_paths = Vec::new();
         let mut name_child = |id: &ModuleId, name| {
@@ -106,6 +109,9 @@ impl Modules {
             let stem = without_interface_prefix(&model[id].name);
             let pair = ["Stub", "Proxy"].map(|role| names.claim(format!("{stem}{role}")));
             self.stubs_and_proxies.insert(id, pair);
+            if settings.tokio {
+                self.async_traits.insert(id, names.claim(format!("{}Async", model[id].name)));
+            }
         }
         for (id, path) in child_paths {
             self.modules[id.0].path = path;
@@ -122,6 +128,11 @@ impl Modules {
 
     pub(crate) fn stub_and_proxy(&self, interface: TypeId) -> &[Ident; 2] {
         &self.stubs_and_proxies[&interface]
+    }
+
+    /// `None` unless async code is asked for.
+    pub(crate) fn async_trait(&self, interface: TypeId) -> Option<&Ident> {
+        self.async_traits.get(&interface)
     }
 }
 

@@ -1,9 +1,7 @@
 //! The facts about an interface and its methods that Proxies and Stubs act on.
 
-use tracing::Span;
-
 use super::Interface;
-use crate::{Caller, Code, Error, ErrorKind, Result};
+use crate::{Code, Error, ErrorKind, Result};
 
 /// One method. A new fact gets a new `const fn`, so that older generated code keeps compiling.
 #[derive(Clone, Copy, Debug)]
@@ -76,38 +74,4 @@ impl Table {
     pub(super) fn is_guarded(&self) -> bool {
         self.methods.iter().any(|method| method.guard.is_some())
     }
-}
-
-/// The span of one side of a call. It records no argument and no result.
-macro_rules! call_span {
-    ($name:literal, $table:expr, $method:expr, $size:expr) => {
-        tracing::debug_span!(
-            target: "binderkit",
-            $name,
-            interface = $table.descriptor,
-            method = $method.name,
-            oneway = $method.oneway,
-            size = $size,
-            peer = tracing::field::Empty,
-            outcome = tracing::field::Empty,
-        )
-    };
-}
-pub(super) use call_span;
-
-/// The peer is asked for last, as a transport may only learn it by making the call.
-#[inline]
-pub(super) fn record_end<T>(
-    span: &Span,
-    outcome: &Result<T>,
-    peer: impl FnOnce() -> Option<Caller>,
-) {
-    if span.is_disabled() {
-        return;
-    }
-    span.record("peer", peer().and_then(Caller::pid).map(|pid| pid.0));
-    match outcome {
-        Ok(_) => span.record("outcome", "ok"),
-        Err(error) => span.record("outcome", tracing::field::display(error.kind())),
-    };
 }

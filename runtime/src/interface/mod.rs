@@ -1,13 +1,24 @@
 //! Objects with a type: what generated interfaces have in common.
 
+#[cfg(feature = "tokio")]
+mod async_proxy;
+#[cfg(feature = "tokio")]
+mod async_stub;
 mod enumeration;
+mod gate;
+mod log;
 mod method;
+mod observation;
 mod proxy;
 mod strong;
 mod stub;
 
 use std::sync::Arc;
 
+#[cfg(feature = "tokio")]
+pub use async_proxy::Async;
+#[cfg(feature = "tokio")]
+pub use async_stub::{AsyncInterface, AsyncStubBuilder};
 pub use enumeration::Enum;
 pub use strong::Strong;
 pub use stub::StubBuilder;
@@ -16,9 +27,11 @@ use crate::{Binder, Reader, Result, Stability};
 
 /// The parts that only generated code names, which `__private` exports.
 pub(crate) mod generated {
+    #[cfg(feature = "tokio")]
+    pub use super::async_proxy::send_async;
+    pub use super::gate::Reply;
     pub use super::method::Method;
     pub use super::proxy::Proxy;
-    pub use super::stub::Reply;
 }
 use generated::{Method, Reply};
 

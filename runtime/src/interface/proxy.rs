@@ -1,7 +1,8 @@
 //! The caller's side of every method.
 
 use super::Interface;
-use super::method::{Method, Table, call_span, record_end};
+use super::method::{Method, Table};
+use super::observation::{Observation, Side};
 use crate::parcel::Place;
 use crate::{Binder, Code, Decode, Encode, Parcel, Result};
 
@@ -27,39 +28,38 @@ impl Proxy {
     /// Makes a call, and returns a reply that holds no exception.
     pub fn send(&self, code: u32, arguments: &[&dyn Encode]) -> Result<Replied> {
         let (table, method) = (self.table, self.table.method(Code(code))?);
-        let sent = self.request(arguments).and_then(|request| {
-            let span = call_span!("call", table, method, request.len()).entered();
+        let sent = write_request(&self.binder, table, arguments).and_then(|request| {
+            let observation = Observation::begin(Side::Call, table, method, request.len());
+            let _entered = observation.span().enter();
             let outcome = self.transact(method, request);
-            record_end(&span, &outcome, || self.binder.peer());
+            observation.end(&outcome, || self.binder.peer());
             outcome
         });
         sent.map_err(|error| error.in_call(table.descriptor, method.name))
     }
 
-    fn request(&self, arguments: &[&dyn Encode]) -> Result<Parcel> {
-        let mut request = self.binder.request();
-        if self.table.sensitive {
-            request.set_sensitive();
-        }
-        request.write_token(self.table.descriptor)?;
-        request.write_all(arguments)?;
-        Ok(request)
-    }
-
     fn transact(&self, method: &'static Method, request: Parcel) -> Result<Replied> {
         if method.oneway {
             self.binder.transact_oneway(method.code, request)?;
-            return Ok(Replied::new(self.table, method, Parcel::from_bytes(Vec::new()), 0));
+            return Ok(Replied::nothing(self.table, method));
         }
-        let reply = self.binder.transact(method.code, request)?;
-        if self.table.sensitive {
-            reply.set_sensitive();
-        }
-        let mut reader = reply.reader();
-        reader.read_status()?;
-        let header = reader.position();
-        Ok(Replied::new(self.table, method, reply, header))
+        Replied::open(self.table, method, self.binder.transact(method.code, request)?)
     }
+}
+
+#[inline]
+pub(super) fn write_request(
+    binder: &Binder,
+    table: &Table,
+    arguments: &[&dyn Encode],
+) -> Result<Parcel> {
+    let mut request = binder.request();
+    if table.sensitive {
+        request.set_sensitive();
+    }
+    request.write_token(table.descriptor)?;
+    request.write_all(arguments)?;
+    Ok(request)
 }
 
 /// The reply to a call that succeeded.
@@ -73,8 +73,25 @@ pub struct Replied {
 }
 
 impl Replied {
-    fn new(table: &'static Table, method: &'static Method, parcel: Parcel, header: usize) -> Self {
-        Self { table, method, parcel, header }
+    /// What a oneway call gets.
+    pub(super) fn nothing(table: &'static Table, method: &'static Method) -> Self {
+        Self { table, method, parcel: Parcel::from_bytes(Vec::new()), header: 0 }
+    }
+
+    /// Fails with the reply's exception, if it holds one.
+    #[inline]
+    pub(super) fn open(
+        table: &'static Table,
+        method: &'static Method,
+        parcel: Parcel,
+    ) -> Result<Self> {
+        if table.sensitive {
+            parcel.set_sensitive();
+        }
+        let mut reader = parcel.reader();
+        reader.read_status()?;
+        let header = reader.position();
+        Ok(Self { table, method, parcel, header })
     }
 
     /// Reads the result, then the `out` and `inout` arguments.

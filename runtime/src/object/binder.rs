@@ -69,6 +69,7 @@ impl Binder {
 
 /// What transports and the layers above need.
 impl Binder {
+    #[cfg_attr(not(feature = "tokio"), allow(dead_code))]
     pub(crate) fn deferred(service: impl Deferred) -> Self {
         Self::from_handler(Handler::Deferred(Box::new(service)))
     }
@@ -145,12 +146,13 @@ impl Binder {
 
     pub(super) fn send(&self, call: Call) -> Result<Parcel> {
         match &*self.object {
-            Object::Local(local) => local.dispatch(call.code, call.request).wait(),
+            Object::Local(local) => local.call(call.code, &call.request),
             Object::Remote(proxy) => proxy.remote.transact(call),
         }
     }
 
     /// Makes a call without waiting for another process.
+    #[cfg_attr(not(feature = "tokio"), allow(dead_code))]
     pub(crate) fn start(&self, call: Call) -> Promise {
         match &*self.object {
             Object::Local(local) => match local.dispatch(call.code, call.request) {

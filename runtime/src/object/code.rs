@@ -12,6 +12,11 @@ impl Code {
     pub(crate) const DUMP: Self = Self::lettered(*b"_DMP");
     pub(crate) const EXTENSION: Self = Self::lettered(*b"_EXT");
 
+    /// Whether every object answers it, whatever its service.
+    pub(super) fn is_builtin(self) -> bool {
+        matches!(self, Self::PING | Self::INTERFACE | Self::DUMP | Self::EXTENSION)
+    }
+
     /// Codes that belong to Binder itself spell four letters.
     pub(crate) const fn lettered(letters: [u8; 4]) -> Self {
         Self(u32::from_be_bytes(letters))

@@ -51,7 +51,8 @@ pub trait Service: Any + Send + Sync {
 
 /// A service that replies later, without holding the thread that brought the call.
 pub(crate) trait Deferred: Service {
-    /// Starts a call, in place of `on_transact`. [`Context::current`] names the caller.
+    /// Starts a call. [`Context::current`] names the caller. Only a blocking caller in this process
+    /// goes to `on_transact` instead.
     fn start(&self, code: Code, request: Parcel) -> Promise;
 }
 
@@ -89,24 +90,38 @@ impl Local {
         }
     }
 
+    /// Runs a call to its end on this thread.
+    pub(super) fn call(&self, code: Code, request: &Parcel) -> Result<Parcel> {
+        contain(|| {
+            let mut reply = request.blank_reply();
+            match self.answer_builtin(code, request, &mut reply) {
+                Some(outcome) => outcome?,
+                None => self.service().on_transact(code, &mut request.reader(), &mut reply)?,
+            }
+            Ok(reply)
+        })
+    }
+
+    /// As [`call`](Self::call), but a deferred service only starts.
     pub(super) fn dispatch(&self, code: Code, request: Parcel) -> Served {
-        let served = contain(|| {
-            let mut reply = Parcel::with_format(request.format());
-            if request.is_sensitive() {
-                reply.set_sensitive();
+        match &self.handler {
+            Handler::Deferred(service) if !code.is_builtin() => {
+                let started = contain(|| Ok(service.start(code, request)));
+                started.map_or_else(|error| Served::Now(Err(error)), Served::Later)
             }
-            match (self.answer_builtin(code, &request, &mut reply), &self.handler) {
-                (Some(outcome), _) => outcome?,
-                (None, Handler::Inline(service)) => {
-                    service.on_transact(code, &mut request.reader(), &mut reply)?;
-                }
-                (None, Handler::Deferred(service)) => {
-                    return Ok(Served::Later(service.start(code, request)));
-                }
-            }
-            Ok(Served::Now(Ok(reply)))
-        });
-        served.unwrap_or_else(|error| Served::Now(Err(error)))
+            _ => Served::Now(self.call(code, &request)),
+        }
+    }
+}
+
+impl Parcel {
+    /// An empty reply to this request.
+    pub(crate) fn blank_reply(&self) -> Self {
+        let reply = Self::with_format(self.format());
+        if self.is_sensitive() {
+            reply.set_sensitive();
+        }
+        reply
     }
 }
 

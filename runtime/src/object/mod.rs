@@ -1,5 +1,7 @@
 //! Objects that can be called, wherever they live.
 
+#[cfg(feature = "tokio")]
+pub(crate) mod asynchronous;
 mod binder;
 mod builtin;
 mod code;
@@ -9,6 +11,8 @@ mod local;
 mod promise;
 mod remote;
 
+#[cfg(feature = "tokio")]
+pub use asynchronous::with_timeout_async;
 pub use binder::{Binder, WeakBinder};
 pub use code::Code;
 pub use context::{Caller, ClearedCaller, Pid, Uid, with_timeout};

@@ -1,5 +1,7 @@
 //! Finding objects by name.
 
+#[cfg(feature = "tokio")]
+mod asynchronous;
 mod client;
 mod courier;
 mod directory;
@@ -15,6 +17,8 @@ use std::fmt;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+#[cfg(feature = "tokio")]
+pub use asynchronous::Arrivals;
 pub use client::Watch;
 pub(crate) use directory::Locator;
 pub use policy::Action;

@@ -19,5 +19,7 @@ pub use required::{Required, read_required};
 #[cfg(feature = "serde")]
 pub use serde;
 
+#[cfg(feature = "tokio")]
+pub use crate::interface::generated::send_async;
 pub use crate::interface::generated::{Method, Proxy, Reply};
 pub use crate::{__enumeration as enumeration, __opaque as opaque};

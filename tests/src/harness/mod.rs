@@ -4,6 +4,7 @@
 //! Orders and reports use a process's standard input and output, so they get through whatever
 //! state the transport under test is in.
 
+mod async_probe;
 mod census;
 mod flavour;
 mod journal;
@@ -14,6 +15,7 @@ mod process;
 mod scene;
 mod waiting;
 
+pub use async_probe::executor;
 pub use census::{Census, hosts_manager};
 pub use flavour::{Client, Flavour};
 pub use journal::Journal;

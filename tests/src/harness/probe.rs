@@ -8,6 +8,7 @@ use std::{mem, panic, thread};
 use binderkit::{Binder, Caller, Error, Fd, Pid, Result, SharedMemory, Strong};
 use rustix::fs::FallocateFlags;
 use serde::{Deserialize, Serialize};
+use tokio::sync::Semaphore;
 
 use super::Flavour;
 use super::aidl::{IProbe, Visit};
@@ -43,12 +44,16 @@ pub struct Stage {
     flavour: Flavour,
     report: Box<dyn Fn(Event) + Send + Sync>,
     gate: OnceLock<()>,
+    /// The same gate for tasks. It has no permits, and is closed to let them all through.
+    async_gate: Semaphore,
 }
 
 impl Stage {
     /// A stage whose probes are served in `flavour`, and tell `report` what happens to them.
     pub fn new(flavour: Flavour, report: impl Fn(Event) + Send + Sync + 'static) -> Arc<Self> {
-        Arc::new(Self { flavour, report: Box::new(report), gate: OnceLock::new() })
+        flavour.prepare();
+        let (gate, async_gate) = (OnceLock::new(), Semaphore::new(0));
+        Arc::new(Self { flavour, report: Box::new(report), gate, async_gate })
     }
 
     /// A new probe.
@@ -60,20 +65,25 @@ impl Stage {
     /// Lets every held call go on, now and later.
     pub fn open_gate(&self) {
         self.gate.get_or_init(|| ());
+        self.async_gate.close();
+    }
+
+    pub(super) async fn gate_opened(&self) {
+        self.async_gate.acquire().await.unwrap_err();
     }
 }
 
 /// See `IProbe.aidl`.
 pub struct Probe {
     id: i32,
-    stage: Arc<Stage>,
+    pub(super) stage: Arc<Stage>,
     kept: Mutex<Vec<Strong<dyn IProbe>>>,
     notes: Mutex<Vec<i32>>,
     writing: Mutex<()>,
 }
 
 impl Probe {
-    fn report(&self, event: Event) {
+    pub(super) fn report(&self, event: Event) {
         (self.stage.report)(event);
     }
 }

@@ -56,6 +56,10 @@ pub(crate) struct Arguments {
     /// Derive Serialize and Deserialize, which needs binderkit's `serde` feature
     #[arg(long)]
     serde: bool,
+
+    /// Add an async trait for each interface, which needs binderkit's `tokio` feature
+    #[arg(long)]
+    tokio: bool,
 }
 
 fn pair(text: &str) -> Result<(String, String), &'static str> {
@@ -65,8 +69,10 @@ fn pair(text: &str) -> Result<(String, String), &'static str> {
 
 impl Arguments {
     fn builder(&self) -> Builder {
-        let mut builder =
-            Builder::new().nullable_references(self.nullable_references).serde(self.serde);
+        let mut builder = Builder::new()
+            .nullable_references(self.nullable_references)
+            .serde(self.serde)
+            .tokio(self.tokio);
         for (name, path) in &self.mapped_types {
             builder = builder.map_type(name, path);
         }

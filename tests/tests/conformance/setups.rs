@@ -7,8 +7,14 @@ use std::sync::OnceLock;
 
 use binderkit_tests::harness::{Flavour, Options, Order, Peer, eventually};
 
-pub(crate) const SETUPS: &[Setup] =
-    &[Setup::blocking("local", &LOCAL), Setup::blocking("kernel", &KERNEL)];
+pub(crate) const SETUPS: &[Setup] = &[
+    Setup::blocking("local", &LOCAL),
+    Setup::async_client("local-async-client", &LOCAL),
+    Setup::async_server("local-async-server", &LOCAL),
+    Setup::blocking("kernel", &KERNEL),
+    Setup::async_client("kernel-async-client", &KERNEL),
+    Setup::async_server("kernel-async-server", &KERNEL),
+];
 
 const LOCAL: Transport = Transport {
     address: |folder, _service| format!("local:{}/domain", folder.display()),
@@ -97,6 +103,19 @@ pub(crate) struct Setup {
 impl Setup {
     const fn blocking(name: &'static str, transport: &'static Transport) -> Self {
         Self { name, transport, client: Flavour::Blocking, server: Flavour::Blocking, lacks: &[] }
+    }
+
+    const fn async_client(name: &'static str, transport: &'static Transport) -> Self {
+        let lacks = &[(Capability::WaitingThread, "no thread waits for an async call")];
+        Self { client: Flavour::Async, lacks, ..Self::blocking(name, transport) }
+    }
+
+    const fn async_server(name: &'static str, transport: &'static Transport) -> Self {
+        let lacks = &[
+            (Capability::WaitingThread, "a task's calls belong to no thread's chain of calls"),
+            (Capability::BoundedPool, "`max_calls` bounds an async service's calls"),
+        ];
+        Self { server: Flavour::Async, lacks, ..Self::blocking(name, transport) }
     }
 
     pub(crate) fn why_not(&self, capability: Capability) -> Option<String> {

@@ -16,6 +16,5 @@ macro_rules! in_guest {
 mod deadlines;
 mod driver;
 mod guest;
-mod launch;
 mod manager;
 mod opening;

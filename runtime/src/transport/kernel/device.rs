@@ -19,7 +19,7 @@ pub(super) trait Device: Send + Sync {
 
     fn control(&self, control: Control) -> Result<()>;
 
-    /// Why this thread's last transaction failed, if the driver noted it. Linux 6.0 added this.
+    /// Why this thread's last transaction failed, if the driver noted it. Linux 5.19 added this.
     fn last_failure(&self) -> Result<Option<Errno>>;
 
     /// Wakes each thread that waits in `exchange` or is about to. It works once.

@@ -10,7 +10,9 @@ use rustix::io::{Errno, Result};
 use super::Kernel;
 use super::device::{
     BufferId, Command, Control, Delivery, Device, Event, Flat, Handle, NodeId, Refusal, Speech,
+    Tenure,
 };
+use super::nodes::Nodes;
 use crate::transport::{Settings, Transport};
 use crate::{Binder, Code, ErrorKind, Parcel, Reader, Service};
 
@@ -166,4 +168,65 @@ fn a_thread_that_ends_tells_the_driver() {
     let rig = Rig::new(None);
     thread::scope(|threads| threads.spawn(|| rig.call(status(&[0; 4])).unwrap()).join().unwrap());
     assert_eq!(rig.mock.count(Control::ExitThread), 1);
+}
+
+#[test]
+fn a_proxy_that_arrives_as_the_last_is_dropped_takes_over_its_count_but_not_its_death() {
+    let rig = Rig::new(None);
+    let (handles, handle) = (&rig.kernel.driver.handles, Handle(3));
+    let arrive = || {
+        let mut given = None;
+        let proxy = handles.proxy(handle, |tenure| {
+            given = Some(tenure);
+            Binder::new(Idle)
+        });
+        handles.watch(given.unwrap()).unwrap();
+        (proxy.unwrap(), given.unwrap())
+    };
+    let (_, old) = arrive();
+    let (proxy, new) = arrive();
+    handles.release(old);
+    assert_eq!((handles.bereaved(old), handles.bereaved(new)), (None, Some(proxy)));
+    handles.release(new);
+
+    let mut log = rig.mock.log.lock().unwrap().clone();
+    log.retain(|line| line.contains("Handle(3)"));
+    let expected = [
+        Command::Acquire(handle),
+        Command::WatchDeath(old),
+        Command::UnwatchDeath(old),
+        Command::WatchDeath(new),
+        Command::UnwatchDeath(new),
+        Command::Release(handle),
+    ];
+    assert_eq!(log, expected.map(|command| format!("{command:?}")));
+}
+
+#[test]
+fn the_proxy_of_a_dead_manager_does_not_reach_its_successor() {
+    let rig = Rig::new(None);
+    rig.mock.answers.lock().unwrap().push_back(status(&[0; 4]));
+    let manager = rig.kernel.root().unwrap();
+    let tenure = Tenure { handle: Handle::MANAGER, serial: 1 };
+    assert_eq!(rig.kernel.driver.handles.bereaved(tenure).as_ref(), Some(&manager));
+    assert_eq!(rig.mock.count(Command::Release(Handle::MANAGER)), 1);
+    assert_eq!(manager.ping().unwrap_err().kind(), ErrorKind::DeadObject);
+}
+
+#[test]
+fn an_acquire_that_overtakes_the_last_release_keeps_the_object() {
+    let (mut nodes, object) = (Nodes::default(), Binder::new(Idle));
+    let mut send = || {
+        let id = nodes.export(&object);
+        nodes.acquire(id);
+        assert_eq!(nodes.release(id), None);
+        id
+    };
+    let id = send();
+    assert_eq!(send(), id);
+    assert_eq!(nodes.release(id), None);
+    assert_eq!(nodes.release(id).as_ref(), Some(&object));
+
+    assert_eq!(nodes.release(id), None);
+    assert_ne!(nodes.export(&object), id);
 }

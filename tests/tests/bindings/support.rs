@@ -104,7 +104,7 @@ pub(crate) fn replying(words: Vec<i32>) -> Binder {
 /// Sends a token and `arguments`, and returns what follows the reply's status header.
 pub(crate) fn call_raw(object: &Binder, code: u32, arguments: &[i32]) -> Result<Vec<i32>> {
     let mut request = object.request();
-    request.write_token(&object.descriptor()?)?;
+    request.write_token(object.descriptor()?)?;
     arguments.iter().try_for_each(|word| request.write(word))?;
     let reply = object.transact(Code(code), request)?;
     let mut reader = reply.reader();

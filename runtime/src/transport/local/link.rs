@@ -26,7 +26,7 @@ const RECHECK: Duration = Duration::from_millis(250);
 /// How often a link is looked after while it has large or unfinished messages.
 const TIDY_EVERY: Duration = Duration::from_millis(500);
 
-/// Of its locks, `inbox` comes first. The other two are held only briefly, and never together.
+/// Of its locks, `inbox` comes first. The others are held only briefly, and never together.
 pub(super) struct Link {
     pub(super) id: LinkId,
     pub(super) node: NodeId,

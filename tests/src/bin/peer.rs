@@ -3,12 +3,15 @@
 use std::sync::Arc;
 use std::thread;
 
-use binderkit::{Action, Binder, Caller, Pid, Result, Runtime, Services, Strong, Uid, Watch};
-use binderkit_tests::harness::aidl::IProbe;
+use binderkit::{
+    Action, Async, Binder, Caller, Pid, Result, Runtime, Services, Strong, Uid, Watch,
+};
+use binderkit_tests::harness::aidl::{IProbe, IProbeAsync};
 use binderkit_tests::harness::{
-    Event, Flavour, Order, Rule, Stage, obey, patience, pattern, report,
+    Event, Flavour, Order, Rule, Stage, executor, obey, patience, pattern, report,
 };
 use serde_json::{Value, json};
+use tokio::task::JoinSet;
 
 fn main() {
     let stage = Stage::new(Flavour::default(), report);
@@ -55,6 +58,9 @@ impl Peer {
             Order::Hold(name, id) => {
                 let service = self.find(&name)?;
                 thread::spawn(move || service.hold(id));
+            }
+            Order::HoldMany(name, count) => {
+                executor().spawn(hold_many(self.find(&name)?.to_async(), count));
             }
             Order::Pester(name, size) => {
                 let service = self.find(&name)?;
@@ -114,6 +120,15 @@ fn announce(service: Binder) {
     if let Ok(visit) = Strong::<dyn IProbe>::try_from(service).and_then(|probe| probe.visit()) {
         report(Event::Announced(visit.pid as u32));
     }
+}
+
+async fn hold_many(service: Async<dyn IProbe>, count: i32) {
+    let calls = (1..=count).map(|id| {
+        let service = service.clone();
+        async move { service.hold(id).await.is_ok() }
+    });
+    let outcomes = JoinSet::from_iter(calls).join_all().await;
+    report(Event::Answered(outcomes.into_iter().filter(|&succeeded| succeeded).count()));
 }
 
 fn pester(service: &dyn IProbe, data: &[u8]) -> Result<()> {

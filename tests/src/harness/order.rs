@@ -80,6 +80,9 @@ pub enum Order {
     Give(String, i32),
     /// Calls a service's `hold` on another thread.
     Hold(String, i32),
+    /// Has this many async calls to a service's `hold` in flight, and then reports
+    /// [`Answered`](super::Event::Answered).
+    HoldMany(String, i32),
     /// Has a service echo this many bytes for ever, on another thread.
     Pester(String, usize),
     /// Lets its held calls go on.

@@ -35,6 +35,8 @@ pub enum Event {
     },
     /// A watched name has been given to a service of the process with this id.
     Announced(u32),
+    /// This many of the calls that the process had in flight have succeeded, and none is left.
+    Answered(usize),
     /// A call that the process repeats for ever has succeeded for the first time.
     Busy,
 }

@@ -25,6 +25,7 @@ snapshots! {
     comments: "constructs/IDocumented.aidl";
     clashing_names: "names";
     version_and_hash: "older".version(1).hash("0123abcd");
+    async_traits: "older".version(1).tokio(true);
     nullable_references: "lenient".nullable_references(true);
     mapped_opaque_and_extern_types: "options"
         .include("aidl")

@@ -1,0 +1,4 @@
+//! Seeing calls: their spans, and `BINDERKIT_LOG`.
+
+mod log;
+mod spans;

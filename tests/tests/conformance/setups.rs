@@ -14,6 +14,11 @@ pub(crate) const SETUPS: &[Setup] = &[
     Setup::blocking("kernel", &KERNEL),
     Setup::async_client("kernel-async-client", &KERNEL),
     Setup::async_server("kernel-async-server", &KERNEL),
+    Setup::blocking("rpc-unix", &RPC_UNIX),
+    Setup::async_client("rpc-unix-async-client", &RPC_UNIX),
+    Setup::async_server("rpc-unix-async-server", &RPC_UNIX),
+    Setup::blocking("rpc-tcp", &RPC_TCP),
+    Setup::blocking("rpc-vsock", &RPC_VSOCK),
 ];
 
 const LOCAL: Transport = Transport {
@@ -33,6 +38,32 @@ const KERNEL: Transport = Transport {
         (Capability::LargeMessages, "the driver gives a process 4 MiB for all its messages"),
         (Capability::PeerLimits, "a failed transaction brings only a status back"),
     ],
+};
+
+const NO_HAND_OFF: (Capability, &str) =
+    (Capability::HandOff, "an RPC address means something only within its session");
+
+const RPC_UNIX: Transport = Transport {
+    address: |folder, service| format!("rpc-unix:{}/{service}", folder.display()),
+    prepare: || Ok(()),
+    lacks: &[NO_HAND_OFF],
+};
+
+const RPC_TCP: Transport = Transport {
+    address: |_folder, _service| "rpc-tcp:127.0.0.1:0".into(),
+    prepare: || Ok(()),
+    lacks: &[
+        NO_HAND_OFF,
+        (Capability::Descriptors, "only a Unix socket carries descriptors"),
+        (Capability::Credentials, "only a Unix socket has credentials"),
+    ],
+};
+
+/// CID 1 is the loopback.
+const RPC_VSOCK: Transport = Transport {
+    address: |_folder, _service| "rpc-vsock:1:any".into(),
+    prepare: in_guest,
+    ..RPC_TCP
 };
 
 fn in_guest() -> Result<(), String> {

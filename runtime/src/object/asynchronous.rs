@@ -31,8 +31,11 @@ impl Binder {
         self.transact_async(Code::PING, self.request()).await.map(drop)
     }
 
-    /// Waits until the object has died, which it may have already. For a local object that is for
-    /// ever. It fails only if the object cannot be watched.
+    /// Waits until the object has died, which it may have already. It fails only if the object
+    /// cannot be watched.
+    ///
+    /// As with [`link_to_death`](Self::link_to_death), a local object never dies, and a wait that has
+    /// begun hears nothing once this process's own runtime shuts down.
     ///
     /// ```
     /// # async fn example(client: binderkit::Binder) -> binderkit::Result<()> {
@@ -45,6 +48,7 @@ impl Binder {
         let (sender, notice) = oneshot::channel();
         match self.link_to_death(move || sender.send(()).unwrap_or_default()) {
             Ok(_link) if notice.await.is_ok() => Ok(()),
+            // The notice was dropped, as the object is local.
             Ok(_) => std::future::pending().await,
             Err(error) if error.kind() == ErrorKind::DeadObject => Ok(()),
             Err(error) => Err(error),

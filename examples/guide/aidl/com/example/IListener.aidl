@@ -1,0 +1,5 @@
+package com.example;
+
+oneway interface IListener {
+    void onNote(String text);
+}

@@ -1,0 +1,3 @@
+fn main() -> Result<(), binderkit_codegen::Error> {
+    binderkit_codegen::Builder::new().input("aidl").version(2).tokio(true).compile()
+}

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use binderkit_aidl::{Model, Options, Stability};
 
-use crate::plan::Plan;
 use crate::settings::{Derive, Settings};
 use crate::{Error, emit};
 
@@ -190,7 +189,7 @@ impl Builder {
 
     /// As [`generate`](Self::generate), from a model in place of this builder's inputs.
     pub fn generate_from(&self, model: &Model) -> Result<String, Error> {
-        emit::source(&Plan::new(model, &self.settings)?)
+        emit::source(model, &self.settings)
     }
 }
 

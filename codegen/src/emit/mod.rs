@@ -9,45 +9,54 @@ mod enumeration;
 mod interface;
 mod literal;
 mod method;
+mod parallel;
 mod parcelable;
 mod scope;
 mod types;
 mod union;
 
-use binderkit_aidl::model::{Definition, Kind};
+use binderkit_aidl::model::{Definition, Kind, Model};
 use proc_macro2::TokenStream;
 use syn::{Item, parse_quote};
 
 use crate::Error;
-use crate::format::Printer;
+use crate::format::{self, Printer};
 use crate::plan::{Binding, ModuleId, Plan};
+use crate::settings::Settings;
 use scope::Scope;
 
-pub(crate) fn source(plan: &Plan<'_>) -> Result<String, Error> {
+pub(crate) fn source(model: &Model, settings: &Settings) -> Result<String, Error> {
+    let plan = Plan::new(model, settings)?;
+    let texts = parallel::map_types(&plan, settings, type_source);
+    let texts: Vec<_> = texts.into_iter().collect::<Result<_, _>>()?;
     let mut printer = Printer::new();
-    print_module(plan, ModuleId::ROOT, &mut printer)?;
+    print_module(&plan, ModuleId::ROOT, &texts, &mut printer);
     Ok(printer.finish())
 }
 
-fn print_module(plan: &Plan<'_>, id: ModuleId, printer: &mut Printer) -> Result<(), Error> {
+fn type_source(plan: &Plan<'_>, ty: &Definition) -> Result<String, Error> {
+    let file: syn::File = syn::parse2(definition(plan, ty)).map_err(|cause| {
+        Error::new(format!("{}: {} gives invalid Rust: {cause}", ty.location, ty.qualified_name))
+    })?;
+    let home = plan.modules.home(ty.id);
+    let items = file.items.into_iter().map(|item| placed_in(home, item));
+    Ok(format::items(items.collect(), plan.modules[home].path.len()))
+}
+
+/// `texts` has the source of each of the model's types.
+fn print_module(plan: &Plan<'_>, id: ModuleId, texts: &[String], printer: &mut Printer) {
     let module = &plan.modules[id];
-    let prepare = |item| if id == ModuleId::ROOT { with_lints_allowed(item) } else { item };
-    for ty in module.types.iter().map(|&id| &plan.model[id]) {
-        let file: syn::File = syn::parse2(definition(plan, ty)).map_err(|cause| {
-            Error::new(format!(
-                "{}: {} gives invalid Rust: {cause}",
-                ty.location, ty.qualified_name
-            ))
-        })?;
-        printer.items(file.items.into_iter().map(prepare).collect());
-    }
+    module.types.iter().for_each(|ty| printer.append(&texts[ty.index()]));
     for child in module.children().filter(|&child| plan.modules[child].is_needed) {
         let name = plan.modules[child].path.last();
-        printer.open(prepare(parse_quote!(pub mod #name {})));
-        print_module(plan, child, printer)?;
+        printer.open(placed_in(id, parse_quote!(pub mod #name {})));
+        print_module(plan, child, texts, printer);
         printer.close();
     }
-    Ok(())
+}
+
+fn placed_in(module: ModuleId, item: Item) -> Item {
+    if module == ModuleId::ROOT { with_lints_allowed(item) } else { item }
 }
 
 /// An included file cannot have inner attributes, so each outermost item has its own.

@@ -12,7 +12,7 @@ use std::collections::HashMap;
 use std::convert::Infallible;
 use std::rc::Rc;
 
-use binderkit::{Error, ErrorKind, Runtime, Strong};
+use binderkit::{Binder, Error, ErrorKind, Runtime};
 
 use self::application_thread::ApplicationThread;
 use self::client_record::ActivityClientRecord;
@@ -23,7 +23,7 @@ use super::loaded_apk::{Identity, LoadedApk};
 use super::message::{H, Owner, Work};
 use super::monitor::Monitors;
 use super::service::AnyService;
-use crate::bindings::{ApplicationThreadStub, Attachment, IActivityManager};
+use crate::bindings::{ActivityManagerProxy, ApplicationThreadStub, Attachment, IActivityManager};
 use crate::content::{ComponentName, Configuration};
 use crate::os::{Looper, process};
 use crate::trace::Recorder;
@@ -167,7 +167,7 @@ impl ActivityThread {
 
 fn attach(runtime: &Runtime, looper: &Looper<H>, start_seq: u64) -> binderkit::Result<Attachment> {
     let thread = ApplicationThreadStub::new_binder(ApplicationThread(looper.handler()));
-    let server: Strong<dyn IActivityManager> =
-        runtime.services().check(<dyn IActivityManager>::SERVICE_NAME)?;
-    server.attach_application(&thread, start_seq.cast_signed())
+    // Asking for its descriptor would cost a call, and anything else refuses this one's token.
+    let server: Binder = runtime.services().check(<dyn IActivityManager>::SERVICE_NAME)?;
+    ActivityManagerProxy::new(server).attach_application(&thread, start_seq.cast_signed())
 }

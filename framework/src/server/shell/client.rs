@@ -1,7 +1,7 @@
 //! The way to one attached app.
 
-use std::sync::mpsc::{self, Sender};
-use std::thread;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::{io, thread};
 
 use binderkit::{DeathLink, Error, ErrorKind, Result, Strong};
 
@@ -15,22 +15,33 @@ pub(super) struct Client {
     _death_link: DeathLink,
 }
 
-impl Client {
+/// A client's thread, which is started while the app is still on its way to attach.
+pub(super) struct PendingClient(Sender<(Strong<dyn IApplicationThread>, Receiver<Message>)>);
+
+impl PendingClient {
     /// `on_loss` hears of a message that a live app did not get, and so is out of step for good.
-    pub(super) fn new(
-        app: Strong<dyn IApplicationThread>,
-        on_death: impl FnOnce() + Send + 'static,
-        on_loss: impl Fn(Error) + Send + 'static,
-    ) -> Result<Self> {
-        let death_link = app.as_binder().link_to_death(on_death)?;
-        let (messages, queued) = mpsc::channel();
+    pub(super) fn new(on_loss: impl Fn(Error) + Send + 'static) -> io::Result<Self> {
+        let (pending, attached) = mpsc::channel::<(_, Receiver<_>)>();
         thread::Builder::new().name("toApp".into()).spawn(move || {
+            let Ok((app, queued)) = attached.recv() else { return };
             let failures = queued.into_iter().filter_map(|message| call(&app, message).err());
             failures.filter(|error| error.kind() != ErrorKind::DeadObject).for_each(on_loss);
         })?;
-        Ok(Self { messages, _death_link: death_link })
+        Ok(Self(pending))
     }
 
+    pub(super) fn attach(
+        self,
+        app: Strong<dyn IApplicationThread>,
+        death_link: DeathLink,
+    ) -> Client {
+        let (messages, queued) = mpsc::channel();
+        self.0.send((app, queued)).expect("the thread waits for its app");
+        Client { messages, _death_link: death_link }
+    }
+}
+
+impl Client {
     pub(super) fn send(&self, message: Message) {
         self.messages.send(message).expect("the thread lasts as long as its queue");
     }

@@ -5,15 +5,15 @@ use std::hash::{BuildHasher, RandomState};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, Sender};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{io, thread};
 
 use binderkit::{Pid, Result, Strong};
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::{Errno, retry_on_intr};
 use rustix::process::{PidfdFlags, pidfd_open};
 
-use super::client::Client;
+use super::client::{Client, PendingClient};
 use crate::bindings::IApplicationThread;
 use crate::os::{AppProcess, ProcessStartArgs, ZygoteProcess};
 use crate::server::am::ActivityManagerService;
@@ -49,6 +49,8 @@ struct App {
     /// Dropping it kills the process.
     process: Option<AppProcess>,
     pid: Option<Pid>,
+    /// From the fork until the attach.
+    pending: Option<PendingClient>,
     /// From the attach on.
     client: Option<Client>,
 }
@@ -106,16 +108,12 @@ impl SystemServer {
         let (process, _) =
             forked.filter(|&(_, forked)| pid.is_some() && forked == pid).ok_or_else(stranger)?;
 
-        let (mourner, blamer) = (Arc::clone(self), Arc::clone(self));
-        let client = Client::new(
-            thread.clone(),
-            move || mourner.app_died(process),
-            move |error| blamer.handle(|core| core.app_not_responding(process, error.to_string())),
-        )?;
+        let mourner = Arc::clone(self);
+        let death_link = thread.as_binder().link_to_death(move || mourner.app_died(process))?;
         let mut state = self.lock();
-        let app =
-            state.apps.get_mut(&process).filter(|app| app.client.is_none()).ok_or_else(stranger)?;
-        app.client = Some(client);
+        let app = state.apps.get_mut(&process).ok_or_else(stranger)?;
+        app.client =
+            Some(app.pending.take().ok_or_else(stranger)?.attach(thread.clone(), death_link));
         self.handle_in(state, |core| core.attach_application(process))
             .then_some(process)
             .ok_or_else(stranger)
@@ -134,11 +132,12 @@ impl SystemServer {
                 .with("process", &arguments.nice_name);
             let forked = zygote.start(&arguments);
             drop(span);
+            let forked = forked.and_then(|child| Ok((child, self.prepare_client(process)?)));
             let mut state = self.lock();
             match (forked, state.apps.get_mut(&process)) {
-                (Ok(child), Some(app)) => {
+                (Ok((child, pending)), Some(app)) => {
                     let pid = Pid(child.pid());
-                    (app.process, app.pid) = (Some(child), Some(pid));
+                    (app.process, app.pid, app.pending) = (Some(child), Some(pid), Some(pending));
                     self.handle_in(state, |core| core.process_started(process, pid));
                     if arguments.executable.is_some() {
                         self.watch_for_early_exit(process, pid);
@@ -152,6 +151,13 @@ impl SystemServer {
                 }
             }
         }
+    }
+
+    fn prepare_client(self: &Arc<Self>, process: ProcessId) -> io::Result<PendingClient> {
+        let server = Arc::clone(self);
+        PendingClient::new(move |error| {
+            server.handle(|core| core.app_not_responding(process, error.to_string()));
+        })
     }
 
     /// A program that is no app at all just exits, and there is no Binder object to report that.

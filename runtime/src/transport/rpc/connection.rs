@@ -194,7 +194,7 @@ impl Connection {
             return Ok(Event::Other);
         }
         let charge = message.charge.take();
-        let object = self.session.account(|l| l.target(call.target).map(|t| t.object.clone()))?;
+        let object = self.session.target(call.target)?;
         let parcel = self.session.unpack(message)?;
         if self.turns.depth() == 0 {
             self.line.in_handler.store(true, Ordering::Relaxed);

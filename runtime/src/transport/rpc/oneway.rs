@@ -71,7 +71,7 @@ impl Session {
         line.backlog.fetch_add(cost, Ordering::Relaxed);
         let load = Load { node: node.clone(), line: line.clone(), cost };
 
-        let object = self.account(|ledger| ledger.target(call.target).map(|t| t.object.clone()))?;
+        let object = self.target(call.target)?;
         let parcel = self.unpack(message)?;
         let oneway = Oneway { object, code: call.code, parcel, _charge: charge, load };
         // Under the ledger's lock, so that calls from two connections reach their lane in order.

@@ -168,7 +168,7 @@ impl Session {
         if outcome != Ok(Ok(())) {
             self.discard(mem::take(&mut parcel));
         } else if !self.terms.version.lists_objects() {
-            parcel.set_resolver(Unlisted::new(self));
+            parcel.set_resolver(Unlisted::new(self, parcel.as_bytes()));
         }
         Ok(outcome?.map(|()| parcel))
     }
@@ -239,7 +239,7 @@ impl Session {
 
     /// Drops a parcel that nobody will read.
     pub(super) fn discard(&self, parcel: Parcel) {
-        if !parcel.slots().is_empty() {
+        if !parcel.slots().is_empty() || !self.terms.version.lists_objects() {
             self.node.discard(parcel);
         }
     }

@@ -1,7 +1,6 @@
 //! The peer's objects, as this side holds them.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
 use super::session::Session;
@@ -49,38 +48,40 @@ impl Drop for RpcProxy {
 /// The objects in one parcel of version 0 or 1, which are only found by reading it.
 pub(super) struct Unlisted {
     session: Arc<Session>,
+    /// Our own objects that the parcel seems to name. By the time that it is read, the session may
+    /// have ended, or the peer have released them: rsbinder does not count what it sends home.
+    homecoming: BTreeMap<Address, Binder>,
     /// By offset, since an object was sent once however often it is read.
     found: Mutex<BTreeMap<usize, Result<Erased>>>,
 }
 
 impl Unlisted {
-    pub(super) fn new(session: &Arc<Session>) -> Arc<Self> {
-        session.unresolved.fetch_add(1, Ordering::Relaxed);
-        Arc::new(Self { session: session.clone(), found: Mutex::default() })
+    pub(super) fn new(session: &Arc<Session>, data: &[u8]) -> Arc<Self> {
+        let mut homecoming = BTreeMap::new();
+        for address in Address::candidates(data, session.side) {
+            if let Ok(object) = session.target(address) {
+                homecoming.entry(address).or_insert(object);
+            }
+        }
+        Arc::new(Self { session: session.clone(), homecoming, found: Mutex::default() })
+    }
+
+    fn enter(&self, address: Address, stability: Stability) -> Result<Binder> {
+        match (self.session.enter(address, stability), self.homecoming.get(&address)) {
+            (_, Some(ours)) => Ok(ours.clone()),
+            (Ok(entered), None) => entered,
+            (Err(Fault(what)), None) => Err(malformed(format!("the peer sent {what}"))),
+        }
     }
 }
 
 impl Resolver for Unlisted {
     fn object(&self, offset: usize, address: u64, stability: Stability) -> Result<Erased> {
-        let enter = || {
-            let entered = self.session.enter(Address(address), stability);
-            let object =
-                entered.map_err(|Fault(what)| malformed(format!("the peer sent {what}")))?;
-            Ok(object?.erased())
-        };
+        let enter = || Ok(self.enter(Address(address), stability)?.erased());
         lock(&self.found).entry(offset).or_insert_with(enter).clone()
     }
 
     fn fd(&self, offset: usize, _: u32) -> Result<Fd> {
         Err(malformed(format!("no descriptor was sent at offset {offset}")))
-    }
-}
-
-impl Drop for Unlisted {
-    fn drop(&mut self) {
-        if self.session.unresolved.fetch_sub(1, Ordering::Release) == 1 && self.session.has_ended()
-        {
-            self.session.review_soon();
-        }
     }
 }

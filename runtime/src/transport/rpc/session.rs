@@ -3,7 +3,7 @@
 //! It ends as a whole. When one connection closes, calls fail and death notices go out at once; what
 //! the peer sent before is still read from the others; and then the peer's objects are released.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Condvar, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -15,12 +15,12 @@ use super::ledger::Ledger;
 use super::node::Node;
 use super::oneway::Oneway;
 use super::switchboard::Switchboard;
-use super::wire::{Side, Version};
+use super::wire::{Address, Side, Version};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Caller};
 use crate::parcel::{Format, WireProfile};
 use crate::sync::lock;
-use crate::transport::common::LinkId;
+use crate::transport::common::{Fault, LinkId};
 
 /// How long releases wait for company, or for a message to ride along with.
 const RELEASE_DELAY: Duration = Duration::from_millis(2);
@@ -36,8 +36,6 @@ pub(super) struct Session {
     pub(super) secret: OnceLock<Vec<u8>>,
     /// The peer's limit on a message, which only binderkit tells.
     pub(super) peer_limit: OnceLock<usize>,
-    /// Parcels that may yet look an object up in the ledger.
-    pub(super) unresolved: AtomicUsize,
     pub(super) switchboard: Mutex<Switchboard>,
     pub(super) line_freed: Condvar,
     ledger: Mutex<Ledger<Oneway>>,
@@ -79,7 +77,6 @@ impl Session {
             intake: Arc::new(intake),
             secret: OnceLock::new(),
             peer_limit: OnceLock::new(),
-            unresolved: AtomicUsize::new(0),
             switchboard: Mutex::default(),
             line_freed: Condvar::new(),
             ledger: Mutex::new(Ledger::new(side, settings.max_objects)),
@@ -102,6 +99,11 @@ impl Session {
             self.review_soon();
         }
         outcome
+    }
+
+    /// Our object at `address`.
+    pub(super) fn target(&self, address: Address) -> Result<Binder, Fault> {
+        self.account(|ledger| ledger.target(address).map(|export| export.object.clone()))
     }
 
     pub(super) fn review_soon(&self) {
@@ -148,13 +150,12 @@ impl Session {
     /// The monitor's visit.
     pub(super) fn review(&self) {
         let Some(end) = self.end.get() else { return self.send_releases() };
-        let is_cut_off = self.is_cut_off();
-        if is_cut_off {
+        if self.is_cut_off() {
             self.hang_up(Shutdown::Both);
         } else {
             self.node.poller.visit_by(self.id, end.patience_ends);
         }
-        if self.is_drained() && (is_cut_off || self.unresolved.load(Ordering::Acquire) == 0) {
+        if self.is_drained() {
             self.release_all();
         }
     }

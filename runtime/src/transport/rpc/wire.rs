@@ -67,6 +67,13 @@ impl Address {
         Self(u64::from(number) << 32 | if owner == Side::Client { 1 } else { 3 })
     }
 
+    /// Each of `owner`'s addresses that parcel data holds, and whatever only looks like one.
+    pub(super) fn candidates(data: &[u8], owner: Side) -> impl Iterator<Item = Self> {
+        let (start, words) = ([OBJECT, Self::new(owner, 0).0 as u32], data.as_chunks().0);
+        let items = words.array_windows().map(|item: &[_; 3]| item.map(u32::from_le_bytes));
+        items.filter(move |item| item[..2] == start).map(move |item| Self::new(owner, item[2]))
+    }
+
     pub(super) fn owner(self) -> Option<Side> {
         match self.0 as u32 {
             1 => Some(Side::Client),

@@ -1,0 +1,6 @@
+package interop;
+
+interface IListener {
+    int twice(int value);
+    oneway void tell(int value);
+}

@@ -145,11 +145,7 @@ fn stability(parcel: &Parcel, offset: usize) -> Stability {
         (..=10, _) | (_, None) => 0,
         (12, Some(&[_, _, _, level])) | (_, Some(&[level, _, _, _])) => level,
     };
-    match level {
-        3 => Stability::Vendor,
-        63 => Stability::Vintf,
-        _ => Stability::System,
-    }
+    Stability::from_level(level.into())
 }
 
 /// A status of OK stands for an empty reply.

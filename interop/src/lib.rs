@@ -88,7 +88,7 @@ fn await_notes(take: impl Fn() -> Vec<i32>) {
 }
 
 /// Waits for a state that no event announces.
-fn eventually(what: &str, mut is_so: impl FnMut() -> bool) {
+pub fn eventually(what: &str, mut is_so: impl FnMut() -> bool) {
     let deadline = Instant::now() + PATIENCE;
     while !is_so() {
         assert!(Instant::now() < deadline, "waited in vain until {what}");

@@ -6,12 +6,13 @@
 use std::error::Error;
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::mpsc;
 use std::{env, io, process, thread};
 
 use binderkit::{RpcOptions, Runtime};
 use binderkit_interop::{Abilities, NAME, PATIENCE, ours, theirs};
-use rsbinder::Interface;
 use rsbinder::rpc::{FileDescriptorTransportMode, RpcClientConfig, RpcServer, RpcSession};
+use rsbinder::{Interface, ProcessState, SIBinder, hub};
 
 type Outcome = Result<(), Box<dyn Error>>;
 
@@ -36,6 +37,8 @@ fn main() -> Outcome {
         }
         ("theirs", "serve", Some(("rpc-unix", path))) => serve_their_rpc(path, abilities),
         ("theirs", "call", Some(("rpc-unix", path))) => call_their_rpc(path, abilities),
+        ("theirs", "serve", Some(("kernel", device))) => serve_their_kernel(device),
+        ("theirs", "call", Some(("kernel", device))) => call_their_kernel(device, abilities),
         _ => Err("wrong usage".into()),
     }
 }
@@ -76,4 +79,47 @@ fn call_their_rpc(path: &str, abilities: Abilities) -> Outcome {
     }
     let session = RpcSession::setup_client_android13plus_with_config(config)?;
     theirs::exercise(&session.get_root()?.try_into()?, abilities)
+}
+
+fn open_their_driver(device: &str) -> Outcome {
+    ProcessState::init(device, 4)?;
+    ProcessState::start_thread_pool();
+    Ok(())
+}
+
+fn serve_their_kernel(device: &str) -> Outcome {
+    open_their_driver(device)?;
+    hub::add_service(NAME, theirs::service().as_binder())?;
+    stay()
+}
+
+struct Registrations(mpsc::Sender<SIBinder>);
+
+impl Interface for Registrations {}
+
+impl hub::IServiceCallback for Registrations {
+    fn onRegistration(&self, name: &str, service: &SIBinder) -> rsbinder::BinderResult<()> {
+        assert_eq!(name, NAME);
+        self.0.send(service.clone()).unwrap();
+        Ok(())
+    }
+}
+
+/// Also asks the manager what Android's tools and libraries ask.
+fn call_their_kernel(device: &str, abilities: Abilities) -> Outcome {
+    open_their_driver(device)?;
+    let (sender, registrations) = mpsc::channel();
+    let listener = hub::BnServiceCallback::new_binder(Registrations(sender));
+    hub::register_for_notifications(NAME, &listener)?;
+    let service = registrations.recv_timeout(PATIENCE)?;
+    hub::unregister_for_notifications(NAME, &listener)?;
+
+    assert_eq!(hub::check_service(NAME).as_ref(), Some(&service));
+    assert_eq!(hub::try_get_service(NAME)?.as_ref(), Some(&service));
+    assert_eq!(hub::try_get_service("absent")?, None);
+    assert!(hub::try_list_services(hub::DUMP_FLAG_PRIORITY_ALL)?.contains(&NAME.to_owned()));
+    assert!(hub::try_get_service_debug_info()?.iter().any(|it| it.name == NAME && it.debugPid > 0));
+    assert!(!hub::try_is_declared(NAME)? && hub::try_get_declared_instances(NAME)?.is_empty());
+    assert!(hub::try_get_connection_info(NAME)?.is_none());
+    theirs::exercise(&service.try_into()?, abilities)
 }

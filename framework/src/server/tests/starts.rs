@@ -182,3 +182,30 @@ fn a_launch_is_cold_warm_or_hot_by_what_it_has_to_make() {
     phone.finish(0);
     assert_eq!(launch(&mut phone), LaunchState::WARM);
 }
+
+#[test]
+fn of_two_tasks_with_one_affinity_only_the_later_used_outlasts_a_visit_home() {
+    let solo = r#"Solo a:launchMode="singleInstance""#;
+    let mut phone = Phone::with_mail(&["Inbox", solo, "Compose"]);
+    phone.start("mail/Solo", NONE);
+    phone.log();
+    phone.home();
+    assert_eq!(phone.tasks(), "Home#1 | Solo#1");
+    assert_eq!(phone.log(), "Solo#1.leave Inbox#1.destroy Solo#1.stop");
+
+    phone.tap("mail/Solo");
+    phone.start("mail/Compose", NONE);
+    phone.start("mail/Solo", NONE);
+    phone.finish(0);
+    phone.home();
+    assert_eq!(phone.tasks(), "Home#1 | Compose#1");
+}
+
+#[test]
+fn documents_and_tasks_of_other_affinities_all_outlast_a_visit_home() {
+    let mut phone = Phone::with_mail(&["Inbox", "Letter", r#"Agenda a:taskAffinity="t.agenda""#]);
+    phone.start("mail/Letter", Flags::NEW_DOCUMENT);
+    phone.start("mail/Agenda", Flags::NEW_TASK);
+    phone.home();
+    assert_eq!(phone.tasks(), "Home#1 | Agenda#1 | Letter#1 | Inbox#1");
+}

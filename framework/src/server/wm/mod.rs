@@ -8,6 +8,7 @@ mod activity_start_controller;
 mod activity_starter;
 mod activity_task_manager;
 mod client_lifecycle_manager;
+mod recent_tasks;
 mod reset_target_task;
 mod root_window_container;
 mod supervisor;

@@ -30,6 +30,10 @@ impl RootWindowContainer {
         self.activities.get_mut(&token)
     }
 
+    pub(super) fn has_task(&self, task: TaskId) -> bool {
+        self.tasks.contains_key(&task)
+    }
+
     /// Front first.
     pub(crate) fn tasks(&self) -> impl DoubleEndedIterator<Item = &Task> {
         self.order.values().rev().map(|&id| &self[id])

@@ -9,6 +9,7 @@ use std::mem::take;
 pub(crate) use self::death::Death;
 use super::activity_record::{ActivityRecord, Icicle, State};
 use super::client_lifecycle_manager::ClientLifecycleManager;
+use super::recent_tasks::RecentTasks;
 use super::root_window_container::RootWindowContainer;
 use crate::bindings::SavedState;
 use crate::content::{ActivityFlags, Configuration};
@@ -36,6 +37,7 @@ pub(crate) struct ActivityStackSupervisor {
     pub(crate) display: Configuration,
     /// Whether the event at hand is the user's choice to leave the resumed activity.
     pub(super) user_leaving: bool,
+    recent_tasks: RecentTasks,
 }
 
 impl ActivityStackSupervisor {

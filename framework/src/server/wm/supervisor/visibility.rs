@@ -3,13 +3,9 @@
 use std::mem::replace;
 
 use super::ActivityStackSupervisor;
-use crate::content::ConfigChanges;
 use crate::server::base::{ActivityToken, Context, Hosting, Message};
 use crate::server::wm::activity_record::State;
 use crate::server::wm::client_lifecycle_manager::Position;
-
-/// Apps from before this API level cannot have heard of size changes, and so are spared them.
-const HONEYCOMB_MR2: u32 = 13;
 
 impl ActivityStackSupervisor {
     pub(super) fn ensure_activities_visible(&mut self, cx: &mut Context) {
@@ -23,7 +19,12 @@ impl ActivityStackSupervisor {
             self.make_active(cx, token, Position::Behind);
         }
         self.make_active(cx, top, Position::Top);
-        self.resumed = (self.root[top].state == State::Resumed).then_some(top);
+        let resumed = (self.root[top].state == State::Resumed).then_some(top);
+        if replace(&mut self.resumed, resumed) != resumed && resumed.is_some() {
+            for unreachable in self.recent_tasks.add(&self.root, self.root[top].task) {
+                self.clear_task_while(cx, unreachable, |_| true);
+            }
+        }
     }
 
     fn set_visible(&mut self, visible: &[ActivityToken]) {
@@ -60,11 +61,7 @@ impl ActivityStackSupervisor {
         if changes.is_empty() || activity.process.is_none() {
             return;
         }
-        let mut handled = activity.info.config_changes;
-        if activity.info.application.target_sdk_version < HONEYCOMB_MR2 {
-            handled |= ConfigChanges::SCREEN_SIZE | ConfigChanges::SMALLEST_SCREEN_SIZE;
-        }
-        match handled.contains(changes) {
+        match activity.info.config_changes.contains(changes) {
             true => self.client(cx, token).configuration_changed(),
             false => self.client(cx, token).relaunch(position),
         }

@@ -13,25 +13,20 @@ pub struct Uid(pub u32);
 
 impl Uid {
     /// The superuser.
-    pub const ROOT: Self = Self(0);
+    pub(crate) const ROOT: Self = Self(0);
     /// The system server.
-    pub const SYSTEM: Self = Self(1000);
+    pub(crate) const SYSTEM: Self = Self(1000);
     /// An app that is not installed.
-    pub const NOBODY: Self = Self(9999);
+    pub(crate) const NOBODY: Self = Self(9999);
     const PER_USER: u32 = 100_000;
 
-    /// The user that the uid belongs to.
-    pub fn user_id(self) -> u32 {
-        self.0 / Self::PER_USER
-    }
-
     /// The part that is the same for every user.
-    pub fn app_id(self) -> u32 {
+    pub(crate) fn app_id(self) -> u32 {
         self.0 % Self::PER_USER
     }
 
     /// Whether it belongs to an isolated process, which holds no permission.
-    pub fn is_isolated(self) -> bool {
+    pub(crate) fn is_isolated(self) -> bool {
         self.app_id() >= 90_000
     }
 }

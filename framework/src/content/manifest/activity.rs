@@ -19,6 +19,8 @@ const LAUNCH_MODES: &[(&str, LaunchMode)] = &[
     ("singleTop", LaunchMode::SingleTop),
     ("singleTask", LaunchMode::SingleTask),
     ("singleInstance", LaunchMode::SingleInstance),
+    // Android 12 added this one. Android 11 installs the app, and gives the mode no effect.
+    ("singleInstancePerTask", LaunchMode::Standard),
 ];
 
 const DOCUMENT_LAUNCH_MODES: &[(&str, DocumentLaunchMode)] = &[

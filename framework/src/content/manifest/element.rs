@@ -69,9 +69,10 @@ impl<'a> Element<'a> {
             .map(|value| value.replace(APPLICATION_ID, self.package))
     }
 
-    /// The attribute, unless it is a reference. There are no resources to look one up in.
+    /// The attribute, unless it is a reference or a placeholder, which only a build could look up.
     pub(super) fn literal(self, name: &str) -> Option<String> {
-        self.text(name).filter(|value| !value.starts_with(['@', '?']))
+        let is_placeholder = |value: &str| value.starts_with("${") && value.ends_with('}');
+        self.text(name).filter(|value| !value.starts_with(['@', '?']) && !is_placeholder(value))
     }
 
     pub(super) fn required(self, name: &str) -> Result<String> {

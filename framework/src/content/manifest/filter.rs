@@ -23,6 +23,8 @@ fn parse(element: Element) -> Result<IntentFilter> {
 
 fn with_data(mut filter: IntentFilter, data: Element) -> Result<IntentFilter> {
     if let Some(mime_type) = data.text("mimeType") {
+        // A type that only a build could tell still keeps intents of other types, or of none, away.
+        let mime_type = data.literal("mimeType").unwrap_or(format!("unresolved/{mime_type}"));
         filter = filter
             .with_type(&mime_type)
             .map_err(|cause| data.attribute_error("mimeType", cause))?;

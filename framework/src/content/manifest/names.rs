@@ -27,6 +27,8 @@ pub(super) fn class(namespace: &str, name: &str) -> Result<String, String> {
     }
     if full.split('.').all(is_identifier) {
         Ok(full)
+    } else if name.contains("${") {
+        Err(format!("{name:?} has a placeholder that only Gradle can fill: write the name out"))
     } else {
         Err(format!("{name:?} is not a Java class name"))
     }
@@ -34,10 +36,12 @@ pub(super) fn class(namespace: &str, name: &str) -> Result<String, String> {
 
 /// A process or an affinity: `:remote` is private to `package`, and any other name is global.
 pub(super) fn compound(package: &str, name: &str) -> Result<String, String> {
+    // Whatever Gradle puts for a placeholder, the name is still equal to itself and to no other.
+    let check = |part: &str, shown| check(&part.replace("${", "").replace('}', ""), shown);
     match name.strip_prefix(':') {
         Some("") => Err("nothing follows the ':'".to_owned()),
         Some(suffix) => check(suffix, name).map(|()| format!("{package}{name}")),
-        None if name.contains('.') || name == "system" => {
+        None if name.contains(['.', '{']) || name == "system" => {
             check(name, name).map(|()| name.to_owned())
         }
         None => Err(format!("{name:?} must start with ':' or have a '.' in it")),

@@ -237,3 +237,32 @@ proptest! {
         prop_assert!(Manifest::parse(source).err().is_none_or(|error| error.line().is_some()));
     }
 }
+
+#[test]
+fn what_only_a_build_could_fill_in_is_left_unresolved() {
+    let manifest = manifest(
+        "com.mail",
+        r#"<uses-sdk a:targetSdkVersion="${target}"/>
+           <application a:name="${applicationName}">
+             <activity a:name=".A" a:exported="${exported}" a:launchMode="${mode}" a:taskAffinity="${base_id}.share">
+               <intent-filter><action a:name="x"/><data a:mimeType="${type}"/></intent-filter>
+             </activity>
+           </application>"#,
+    );
+    let activity = &manifest.activities[0];
+    assert_eq!(manifest.application().class_name, None);
+    assert_eq!((activity.info.exported, activity.info.launch_mode), (true, LaunchMode::Standard));
+    assert_eq!(activity.info.task_affinity.as_deref(), Some("${base_id}.share"));
+    assert_eq!(activity.filters[0].matches(&Intent::new()), None);
+
+    let class = xml("com.mail", r#"<application><activity a:name="${base}.A"/></application>"#);
+    assert!(Manifest::parse(class).unwrap_err().to_string().contains("only Gradle can fill"));
+}
+
+#[test]
+fn a_launch_mode_from_a_later_android_has_no_effect() {
+    let all = activities(
+        r#"<application><activity a:name=".A" a:launchMode="singleInstancePerTask"/></application>"#,
+    );
+    assert_eq!(all[0].launch_mode, LaunchMode::Standard);
+}

@@ -1,3 +1,8 @@
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
 
@@ -87,6 +92,7 @@ fn am_installs_apps_and_names_what_it_cannot_do() {
     sandbox.fails("am install mail.xml,exec=absent", 1, "absent");
     assert_eq!(sandbox.ok("am install a,b.xml,package=org.given"), "Installed org.given\n");
     sandbox.ok("am start -n org.given/.Inbox");
+    sandbox.fails("am start -n org.given/.Inbx", 1, r#"did you mean "org.given/.Inbox"?"#);
     sandbox.fails("am start-service -n org.given/.Absent", 1, "org.given/.Absent");
     sandbox.fails("am force-stop org.absent", 1, "error: org.absent is not installed");
     sandbox.fails("am start -n org.given/.Inbox --user 10", 1, "there is no user 10");
@@ -96,6 +102,28 @@ fn am_installs_apps_and_names_what_it_cannot_do() {
     sandbox.fails("am start -a go -f CLEARTOP", 2, r#"did you mean "CLEAR_TOP"?"#);
     sandbox.fails("system", 1, "a system is running");
     assert_eq!(front_task(&sandbox), ["Inbox#1 RESUMED"]);
+}
+
+#[test]
+#[ignore = "needs root"]
+fn another_user_cannot_drive_the_system() {
+    let sandbox = Sandbox::new();
+    let _system = boot(&sandbox, "system");
+    // The build's folder may be closed to other users.
+    fs::copy(env!("CARGO_BIN_EXE_binderkit"), sandbox.path("binderkit")).unwrap();
+    fs::set_permissions(sandbox.path("."), Permissions::from_mode(0o755)).unwrap();
+    let output = Command::new(sandbox.path("binderkit"))
+        .args(["am", "rotate"])
+        .env("BINDERKIT_ADDRESS", format!("local:{}", sandbox.path("domain").display()))
+        .uid(61_001)
+        .output()
+        .unwrap();
+    let refusal = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        output.status.code() == Some(1) && refusal.contains("domain: Permission denied"),
+        "{refusal}"
+    );
+    assert_eq!(dump(&sandbox)["orientation"], "portrait");
 }
 
 #[test]
@@ -113,7 +141,7 @@ fn the_command_fails_and_keeps_its_trace_when_the_server_dies() {
     let system = boot(&sandbox, "system mail.xml --trace t.json");
     sandbox.ok("am start -n com.mail/.Inbox");
     let is_server = |it: &std::path::PathBuf| {
-        std::fs::read(it.join("comm")).is_ok_and(|name| name == b"system_server\n")
+        fs::read(it.join("comm")).is_ok_and(|name| name == b"system_server\n")
     };
     let server = sandbox.leftovers().into_iter().find(is_server).unwrap();
     let pid =

@@ -107,6 +107,14 @@ impl<T: 'static> Context<T> {
     pub fn stop_service(&self, intent: &Intent) -> Result<bool, StartError> {
         Ok(self.base.apk.activity_manager.stop_service(intent)?)
     }
+
+    /// The objects that speak for this process, for tests that ask what no method here does.
+    #[cfg(test)]
+    pub(crate) fn server(
+        &self,
+    ) -> (&dyn crate::bindings::IActivityManager, &dyn crate::bindings::IActivityTaskManager) {
+        (&*self.base.apk.activity_manager, &*self.base.apk.activity_task_manager)
+    }
 }
 
 impl<T> fmt::Debug for Context<T> {

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::classes::{self, Classes};
 use super::{Activity, Application, Instrumentation, Service, activity, application, service};
-use crate::content::Manifest;
+use crate::content::{Manifest, spelling};
 
 /// An app: a manifest, and a Rust type for each of its classes.
 ///
@@ -123,8 +123,7 @@ fn qualify<T>(
         if declared.contains(&class.as_str()) {
             return Ok((class, constructor));
         }
-        let nearest = declared.iter().min_by_key(|other| strsim::levenshtein(other, &class));
-        let hint = nearest.map(|it| format!("; the nearest is {it}")).unwrap_or_default();
+        let hint = spelling::hint(&class, declared);
         Err(format!("the manifest of {package} has no <{element}> named {name}{hint}"))
     });
     qualified.collect()

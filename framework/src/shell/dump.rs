@@ -101,6 +101,7 @@ impl Dump {
             kind: match it.kind {
                 AppErrorKind::NOT_RESPONDING => "not_responding",
                 AppErrorKind::START_FAILED => "start_failed",
+                AppErrorKind::DIED => "died",
                 _ => "crash",
             },
             process: it.process_name,

@@ -9,7 +9,6 @@ use std::path::Path;
 pub use dump::Dump;
 pub use launch::{Launch, LaunchState, Reuse};
 
-use crate::app::StartError;
 use crate::bindings::IActivityTaskManager;
 use crate::content::{ComponentName, Intent, Manifest};
 use crate::testing::{Error, Result, System};
@@ -70,7 +69,7 @@ impl<'a> Shell<'a> {
         let waited = self.0.as_step(format_args!("start {}", intent.summary()), || {
             self.0.step(|control| control.start_activity_and_wait(intent, user, self.0.millis()))
         })?;
-        StartError::check_start_activity_result(waited.result, intent)?;
+        self.0.check_start(waited.result, intent)?;
         Ok(Launch::new(waited))
     }
 

@@ -21,7 +21,7 @@ pub enum Error {
     /// A start was refused.
     #[error(transparent)]
     Start(#[from] StartError),
-    /// An app panicked. The system carries on, as it would on a phone.
+    /// An app panicked, or its process died unasked. The system carries on, as it would on a phone.
     #[error("{process} crashed: {message}")]
     #[non_exhaustive]
     Crashed {

@@ -11,13 +11,14 @@ use binderkit::{ErrorKind, Runtime, Strong};
 
 use super::builder::PATIENCE;
 use super::{ActivityHandle, Error, Result, SystemBuilder};
-use crate::app::{StartError, launcher};
+use crate::app::{StartError, StartErrorKind, launcher};
 use crate::bindings::activity_action::Back;
 use crate::bindings::{
-    ActionReply, ActivityAction, IActivityTaskManager, IRecording, ISystemControl, SystemState,
+    ActionReply, ActivityAction, IActivityTaskManager, IRecording, ISystemControl, StartResult,
+    SystemState,
 };
 use crate::boot::{Apps, BootedSystem};
-use crate::content::{ComponentName, Intent, Manifest};
+use crate::content::{ComponentName, Intent, Manifest, spelling};
 use crate::trace::{Cursor, Recorder};
 
 /// How long a drop waits to hear of crashes from a server that may be stuck.
@@ -126,7 +127,8 @@ impl System {
         let activity: ComponentName = name
             .parse()
             .map_err(|_| Error::Invalid(format!("{name:?} is not like package/.Class")))?;
-        self.settled(self.call(|control| control.tap(&activity, self.millis())).and_then(check))?;
+        let tapped = self.call(|control| control.tap(&activity, self.millis())).and_then(check);
+        self.settled(tapped).map_err(|error| self.with_hint(error, Some(&activity)))?;
         self.resumed()
     }
 
@@ -135,14 +137,15 @@ impl System {
     pub fn start_activity(&self, intent: &Intent) -> Result<ActivityHandle<'_>> {
         let user = <dyn IActivityTaskManager>::USER_CURRENT;
         let result = self.step(|control| control.start_activity(intent, user))?;
-        StartError::check_start_activity_result(result, intent)?;
+        self.check_start(result, intent)?;
         self.resumed()
     }
 
     /// Starts a service as the shell would, exported or not, and returns its name.
     pub fn start_service(&self, intent: &Intent) -> Result<ComponentName> {
         let started = self.step(|control| control.start_service(intent, false))?;
-        Ok(started.ok_or_else(|| StartError::service_not_found(intent))?)
+        let missing = || StartError::service_not_found(intent).into();
+        started.ok_or_else(|| self.with_hint(missing(), intent.component.as_ref()))
     }
 
     /// Stops a service. False if it was not running.
@@ -207,6 +210,24 @@ impl System {
             .iter()
             .find(|it| it.serial > reported)
             .map_or(Ok(()), |it| Err(Error::of_app(it)))
+    }
+
+    pub(crate) fn check_start(&self, result: StartResult, intent: &Intent) -> Result {
+        StartError::check_start_activity_result(result, intent)
+            .map_err(|refusal| self.with_hint(refusal.into(), intent.component.as_ref()))
+    }
+
+    /// Offers the nearest name if `error` is that `wanted` does not exist.
+    fn with_hint(&self, error: Error, wanted: Option<&ComponentName>) -> Error {
+        let (Error::Start(refusal), Some(wanted)) = (&error, wanted) else { return error };
+        let nearest = self.call(|control| match refusal.kind() {
+            StartErrorKind::ActivityNotFound => control.get_nearest_activity(wanted),
+            StartErrorKind::ServiceNotFound => control.get_nearest_service(wanted),
+            _ => Ok(None),
+        });
+        let nearest = nearest.ok().flatten().filter(|it| it.package() != launcher::PACKAGE);
+        let hint = spelling::hint(&wanted.to_string(), nearest.map(|it| it.to_string()));
+        StartError::new(refusal.kind(), format!("{}{hint}", refusal.message())).into()
     }
 
     fn install_package(&self, manifest: &Manifest, executable: Option<&str>) -> Result {

@@ -7,6 +7,7 @@ use binderkit_framework::app::{Activity, App, Application, Context};
 use binderkit_framework::apps;
 use binderkit_framework::content::Bundle;
 use binderkit_framework::testing::{Result, System};
+use rustix::process::{Signal, getpid, kill_process};
 
 use crate::support::{Watched, activities, app, crash, intent, xml};
 
@@ -26,6 +27,8 @@ impl Activity for Fragile {
         match view {
             "thread" => drop(thread::spawn(|| panic!("in the background")).join()),
             "posted" => drop(cx.handler().post(|_, _| panic!("a little later"))),
+            "exit" => std::process::exit(3),
+            "signal" => kill_process(getpid(), Signal::KILL).unwrap(),
             _ => panic!("no such view: {view}"),
         }
     }
@@ -79,6 +82,16 @@ fn a_panic_in_posted_work_or_on_another_thread_is_a_crash_too() -> Result {
         let system = System::boot(&APPS)?;
         assert!(crash(system.tap("t.fragile/.Fragile")?.click(view)).ends_with(text));
         assert!(system.processes()?.is_empty());
+    }
+    Ok(())
+}
+
+#[test]
+fn a_death_that_nobody_asked_for_fails_the_step() -> Result {
+    let system = System::boot(&APPS)?;
+    for view in ["exit", "signal"] {
+        let message = crash(system.tap("t.fragile/.Fragile")?.click(view));
+        assert!(message.contains("died without a panic"), "{message}");
     }
     Ok(())
 }

@@ -1,6 +1,8 @@
 //! Booting, and the cold launch.
 
 use std::collections::HashSet;
+use std::os::unix::fs::PermissionsExt;
+use std::{env, fs};
 
 use binderkit::Runtime;
 use binderkit_framework::app::{Activity, App, StartErrorKind};
@@ -115,13 +117,28 @@ fn mistakes_in_the_list_of_apps_fail_the_boot() {
     apps! { static BROKEN = [App::new("<manifest\n package='t.mail'>\n<application></manifest>")]; }
     apps! { static TWICE = [app("t.mail", &[]), app("t.mail", &[])]; }
     for (apps, cause) in [
-        (&MISSPELT, "no <activity> named .Inbx; the nearest is t.mail.Inbox"),
+        (&MISSPELT, r#"no <activity> named .Inbx; did you mean "t.mail.Inbox"?"#),
         (&BROKEN, "app 1 of the list: line 3"),
         (&TWICE, "two apps have the package t.mail"),
     ] {
         let error = System::boot(apps).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
+}
+
+#[test]
+fn a_misspelt_component_gets_the_nearest_name() -> Result {
+    let system = System::boot(&NONE)?;
+    let components = activities(&["Inbox", "Compose"]) + "<service android:name='.Sync'/>";
+    system.install(&manifest("t.mail", 30, &components))?;
+    for (error, nearest) in [
+        (system.tap("t.mial/.Inbox").unwrap_err(), "t.mail/.Inbox"),
+        (system.start_activity(&intent("t.mail/.Compse")).unwrap_err(), "t.mail/.Compose"),
+        (system.start_service(&intent("t.mail/.Inbox")).unwrap_err(), "t.mail/.Sync"),
+    ] {
+        assert!(error.to_string().ends_with(&format!("; did you mean {nearest:?}?")), "{error}");
+    }
+    Ok(())
 }
 
 #[test]
@@ -148,5 +165,25 @@ fn an_executable_that_cannot_run_is_named() -> Result {
     );
     assert!(system.tasks()?.is_empty());
     assert_eq!(system.resumed()?.name(), "Launcher#1");
+    Ok(())
+}
+
+/// This test is also the app's executable.
+#[test]
+fn the_right_start_number_from_the_wrong_process_fails_the_start() -> Result {
+    const TEST: &str = "launch::the_right_start_number_from_the_wrong_process_fails_the_start";
+    if env::var_os("WRAPPED").is_some() {
+        app("t.mail", &["Inbox"]).run();
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let (wrapper, program) = (folder.path().join("wrapper"), env::current_exe().unwrap());
+    let script = format!("#!/bin/sh\nWRAPPED=1 {program:?} --exact {TEST} >/dev/null 2>&1\nexit\n");
+    let system = System::boot(&NONE)?;
+    fs::write(&wrapper, script).unwrap();
+    fs::set_permissions(&wrapper, fs::Permissions::from_mode(0o700)).unwrap();
+    system.install_executable(&manifest("t.mail", 30, &activities(&["Inbox"])), wrapper)?;
+    let error = system.tap("t.mail/.Inbox").unwrap_err();
+    assert!(error.to_string().ends_with("a wrapper must `exec` the app"), "{error}");
+    assert!(system.tasks()?.is_empty());
     Ok(())
 }

@@ -72,7 +72,7 @@ fn dropping_a_system_ends_every_process_even_a_stopped_one() -> Result {
 #[test]
 fn killing_the_host_or_its_whole_group_leaves_nothing() -> Result {
     for whole_group in [false, true] {
-        let outer = System::boot(&APPS)?;
+        let outer = System::builder(&APPS).tolerate_crashes().boot()?;
         let host = outer.tap("t.host/.Host")?;
         host.click("boot")?;
         let inner = System::connect(Runtime::builder().address(host.title()?).build()?)?;

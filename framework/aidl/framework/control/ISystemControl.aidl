@@ -20,6 +20,9 @@ interface ISystemControl {
      * The first app with a HOME activity is the launcher.
      */
     String install(in byte[] manifest, @nullable String packageName, @nullable String executable);
+    /** The enabled activity whose name is most like this one, if any is installed. */
+    @nullable ComponentName getNearestActivity(in ComponentName activity);
+    @nullable ComponentName getNearestService(in ComponentName service);
 
     /** The launcher, which must be in front, starts the activity as for a tap on its icon. */
     ActionReply tap(in ComponentName activity, long timeoutMillis);

@@ -56,7 +56,7 @@ parcelable SystemState {
         int connections;
     }
 
-    /** A crash, an app that did not respond, or a process that did not start. */
+    /** A crash, an app that did not respond, or a process that did not start or that died unasked. */
     parcelable AppError {
         /** Rises from 1. */
         long serial;
@@ -69,6 +69,7 @@ parcelable SystemState {
             CRASH,
             NOT_RESPONDING,
             START_FAILED,
+            DIED,
         }
     }
 }

@@ -49,6 +49,12 @@ impl ActivityManagerService {
 
     /// The death notice has come, whether or not it was expected.
     pub(crate) fn app_died(&mut self, process: ProcessId) {
+        // A process that has reported a crash, or that the server has ended, is forgotten already.
+        if let Some(record) = self.cx.processes.get(process) {
+            let cause =
+                "it died without a panic: of an abort, a stack overflow, a signal or an exit";
+            self.errors.add(AppErrorKind::DIED, record, cause.to_owned());
+        }
         self.handle_app_died(process, Death::Killed);
         self.cx.timers.cancel(Timer::Exit(process));
     }

@@ -10,7 +10,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use self::resolver::IntentResolver;
-use crate::content::{ActivityInfo, ApplicationInfo, Intent, Manifest, ServiceInfo, Uid};
+use crate::content::{
+    ActivityInfo, ApplicationInfo, ComponentName, Intent, Manifest, ServiceInfo, Uid,
+};
 
 const FIRST_APPLICATION_UID: u32 = 10_000;
 const MAX_APPLICATION_UIDS: usize = 10_000;
@@ -110,5 +112,13 @@ impl PackageManagerService {
 
     pub(crate) fn resolve_service(&self, intent: &Intent) -> Option<&Arc<ServiceInfo>> {
         self.services.resolve(intent, None)
+    }
+
+    pub(crate) fn nearest_activity(&self, name: &ComponentName) -> Option<ComponentName> {
+        self.activities.nearest(name)
+    }
+
+    pub(crate) fn nearest_service(&self, name: &ComponentName) -> Option<ComponentName> {
+        self.services.nearest(name)
     }
 }

@@ -1,8 +1,8 @@
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use crate::content::{ComponentName, Declared, Intent, IntentFilter};
+use crate::content::{ComponentName, Declared, Intent, IntentFilter, spelling};
 
 /// The enabled components of one kind, by name and by the actions of their filters.
 #[derive(Debug)]
@@ -54,6 +54,12 @@ impl<Info> IntentResolver<Info> {
     /// The intent's component, or else the best match among the filters that have `category`.
     pub(super) fn resolve(&self, intent: &Intent, category: Option<&str>) -> Option<&Arc<Info>> {
         self.by_name.get(intent.component.as_ref().or_else(|| self.best_match(intent, category))?)
+    }
+
+    /// The component whose name is most like `name`.
+    pub(super) fn nearest(&self, name: &ComponentName) -> Option<ComponentName> {
+        let names: BTreeSet<_> = self.by_name.keys().map(ToString::to_string).collect();
+        spelling::nearest(&name.to_string(), names)?.parse().ok()
     }
 
     fn best_match(&self, intent: &Intent, category: Option<&str>) -> Option<&ComponentName> {

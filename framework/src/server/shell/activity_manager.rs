@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
-use binderkit::{Binder, Caller, Result, Strong};
+use binderkit::{Binder, Caller, Pid, Result, Strong};
+use rustix::process::{self, Signal};
 
 use super::activity_task_manager::ActivityTaskManager;
 use super::app_caller::{AppCaller, non_negative, optional_activity};
@@ -36,10 +37,9 @@ impl IActivityManager for ActivityManager {
         start_seq: i64,
     ) -> Result<Attachment> {
         let (server, pid) = (Arc::clone(&self.0.server), Caller::current().pid());
-        let process = server.attach(thread, start_seq.cast_unsigned(), pid).inspect_err(|_| {
-            // Android would kill a stranger, but it is not ours to kill.
-            let _may_be_gone = thread.schedule_exit();
-        })?;
+        let process = server
+            .attach(thread, start_seq.cast_unsigned(), pid)
+            .inspect_err(|_| end_stranger(thread, pid))?;
         let caller = AppCaller { server, process: Some(process).zip(pid) };
         Ok(Attachment {
             activity_manager: Some(ActivityManagerStub::new_binder(Self(caller.clone()))),
@@ -154,5 +154,14 @@ impl IActivityManager for ActivityManager {
 
     fn sync_finished(&self, serial: i64) -> Result<()> {
         self.0.handle(|core, caller| core.sync_finished(caller, serial))
+    }
+}
+
+/// As on Android, it is killed. One that we may not kill is asked to exit.
+fn end_stranger(thread: &Strong<dyn IApplicationThread>, pid: Option<Pid>) {
+    let pid = pid.and_then(|pid| process::Pid::from_raw(pid.0.cast_signed()));
+    let other = pid.filter(|&pid| pid != process::getpid());
+    if other.is_none_or(|pid| process::kill_process(pid, Signal::KILL).is_err()) {
+        let _may_be_gone = thread.schedule_exit();
     }
 }

@@ -52,6 +52,14 @@ impl ISystemControl for SystemControl {
         Ok(manifest.package().to_owned())
     }
 
+    fn get_nearest_activity(&self, activity: &ComponentName) -> Result<Option<ComponentName>> {
+        Ok(self.server()?.handle(|core| core.cx.packages.nearest_activity(activity)))
+    }
+
+    fn get_nearest_service(&self, service: &ComponentName) -> Result<Option<ComponentName>> {
+        Ok(self.server()?.handle(|core| core.cx.packages.nearest_service(service)))
+    }
+
     fn tap(&self, activity: &ComponentName, timeout_millis: i64) -> Result<ActionReply> {
         self.act(timeout_millis, |core| {
             let front = core.resumed_activity()?;

@@ -105,8 +105,12 @@ impl SystemServer {
         };
         let forked =
             find(&self.wait_until(PID_TIMEOUT, |state| !matches!(find(state), Some((_, None)))));
-        let (process, _) =
-            forked.filter(|&(_, forked)| pid.is_some() && forked == pid).ok_or_else(stranger)?;
+        let (process, forked) = forked.ok_or_else(stranger)?;
+        if pid.is_none() || forked != pid {
+            let cause = "another process came in its place; a wrapper must `exec` the app";
+            self.handle(|core| core.process_start_failed(process, cause));
+            return Err(stranger());
+        }
 
         let mourner = Arc::clone(self);
         let death_link = thread.as_binder().link_to_death(move || mourner.app_died(process))?;

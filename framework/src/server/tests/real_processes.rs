@@ -16,7 +16,7 @@ use crate::testing::{Error, Result, System, Timeouts};
 
 const MINUTE: i64 = 60_000;
 
-/// Tries the owner's interface, and shows the outcome as its title.
+/// Tries what an app may not, and shows the outcome as its title.
 #[derive(Default)]
 struct Meddler;
 
@@ -25,6 +25,20 @@ impl Activity for Meddler {
         let control: Strong<dyn ISystemControl> =
             cx.runtime().services().check(<dyn ISystemControl>::SERVICE_NAME).unwrap();
         cx.window_mut().set_title(format!("{:?}", control.rotate().map_err(|error| error.kind())));
+    }
+
+    /// The view is a token to finish, or else it attaches with a start number that nobody was given.
+    fn on_click(&mut self, cx: &mut Context<Self>, view: &str) {
+        let (manager, tasks) = cx.server();
+        let outcome = match view.parse() {
+            Ok(token) => tasks.finish_activity(token, 0, None).map(drop),
+            Err(_) => {
+                // It passes each call to an object that refuses it, and so cannot be told to exit.
+                let deaf = ApplicationThreadProxy::new(new_connection().as_binder().clone());
+                manager.attach_application(&ApplicationThreadStub::new_binder(deaf), 0).map(drop)
+            }
+        };
+        cx.window_mut().set_title(format!("{:?}", outcome.map_err(|error| error.kind())));
     }
 }
 
@@ -47,20 +61,29 @@ fn an_app_cannot_drive_the_system() -> Result {
 }
 
 #[test]
-fn a_stranger_can_neither_attach_nor_act_as_an_app() -> Result {
+fn a_stranger_cannot_act_as_an_app() -> Result {
     let system = System::boot(&APPS)?;
     let manager = service::<dyn IActivityManager>(&system, <dyn IActivityManager>::SERVICE_NAME);
-    // It passes each call to an object that refuses it.
-    let thread = ApplicationThreadStub::new_binder(ApplicationThreadProxy::new(
-        new_connection().as_binder().clone(),
-    ));
-    for seq in 0..3 {
-        assert_eq!(
-            manager.attach_application(&thread, seq).unwrap_err().kind(),
-            ErrorKind::Security
-        );
-    }
     assert_eq!(manager.stop_service(&intent("mail/Sync")).unwrap_err().kind(), ErrorKind::Security);
+    Ok(())
+}
+
+#[test]
+fn whoever_attaches_unasked_is_killed() -> Result {
+    let system = System::boot(&APPS)?;
+    let error = system.tap("t.meddler/.Meddler")?.click("attach").unwrap_err();
+    assert!(error.to_string().starts_with("t.meddler crashed: it died without"), "{error}");
+    Ok(())
+}
+
+#[test]
+fn an_app_cannot_finish_the_activity_of_another() -> Result {
+    let system = System::boot(&APPS)?;
+    system.install(&manifest("mail", "", &activities(&["Inbox"])))?;
+    let meddler = system.tap("t.mail/.Inbox")?.start_activity(&intent("meddler/Meddler"))?;
+    meddler.click(&system.settled_state()?.tasks[0].activities[0].token.to_string())?;
+    assert_eq!(meddler.title()?, "Err(Security)");
+    assert_eq!(system.tasks()?, [["Inbox#1", "Meddler#1"]]);
     Ok(())
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::value::{Result, Value};
-use super::{ActivityResult, Outcome};
+use super::{DeliveredResult, Outcome};
 
 pub(super) const KEYS: [&str; 6] = ["calls", "before", "tasks", "results", "processes", "error"];
 
@@ -30,7 +30,7 @@ pub(super) enum Expectation {
     Calls(BTreeMap<String, Vec<String>>),
     Before(Vec<[String; 2]>),
     Tasks(Vec<Vec<String>>),
-    Results(Vec<ActivityResult>),
+    Results(Vec<DeliveredResult>),
     Processes(Vec<String>),
     Error(Option<String>),
 }
@@ -117,9 +117,9 @@ fn pair(value: Value) -> Result<[String; 2]> {
     })
 }
 
-fn activity_result(value: Value) -> Result<ActivityResult> {
+fn activity_result(value: Value) -> Result<DeliveredResult> {
     let table = value.table()?.only(&["to", "request_code", "result_code"])?;
-    Ok(ActivityResult {
+    Ok(DeliveredResult {
         to: table.required("to")?.owned_string()?,
         request_code: table.required("request_code")?.integer()?,
         result_code: table.required("result_code")?.integer()?,

@@ -11,7 +11,7 @@ mod value;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-pub use outcome::{ActivityResult, Outcome};
+pub use outcome::{DeliveredResult, Outcome};
 
 use self::action::Action;
 use self::expectation::{Expectation, TRACKED};
@@ -111,7 +111,7 @@ impl Scenario {
             |it: &&Callback| it.instance().contains('#') && TRACKED.contains(&it.name());
         let result = |callback: &Callback| {
             let (request_code, result_code) = callback.result()?;
-            Some(ActivityResult { to: callback.instance().to_owned(), request_code, result_code })
+            Some(DeliveredResult { to: callback.instance().to_owned(), request_code, result_code })
         };
         let mut outcome = Outcome {
             title: step.action.to_string(),

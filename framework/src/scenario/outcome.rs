@@ -17,7 +17,7 @@ pub struct Outcome {
     /// Front task first, each from bottom to top.
     pub tasks: Vec<Vec<String>>,
     /// What `onActivityResult` was given.
-    pub results: Vec<ActivityResult>,
+    pub results: Vec<DeliveredResult>,
     /// The names of the apps' live processes, sorted.
     pub processes: Vec<String>,
     /// The exception that a start raised, such as `ActivityNotFound`.
@@ -32,7 +32,7 @@ pub struct Outcome {
 /// A call of `onActivityResult`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
-pub struct ActivityResult {
+pub struct DeliveredResult {
     /// The instance that got it, such as `Inbox#1`.
     pub to: String,
     /// The code that it gave when it asked.

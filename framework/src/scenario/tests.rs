@@ -89,7 +89,7 @@ fn each_kind_of_expectation_can_hold_and_can_fail() {
         title: String::new(),
         callbacks: ["A#1.onPause", "B#1.onCreate", "A#1.onStop"].map(String::from).into(),
         tasks: vec![vec!["A#1".into(), "B#1".into()]],
-        results: vec![ActivityResult { to: "A#1".into(), request_code: 1, result_code: -1 }],
+        results: vec![DeliveredResult { to: "A#1".into(), request_code: 1, result_code: -1 }],
         processes: vec!["a.a".into(), "b.b".into()],
         error: None,
         message: None,

@@ -5,7 +5,7 @@
 //! `text` fence that it cannot close.
 
 use binderkit_aidl::model::Docs;
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 /// HTML that only styles the text, and what takes its place.
@@ -35,14 +35,20 @@ const MARKUP: [(&str, &str); 20] = [
 /// `#[doc]` and `#[deprecated]`.
 pub(super) fn attributes(docs: &Docs) -> TokenStream {
     let lines = docs.text.as_deref().map(markdown).unwrap_or_default();
-    let lines =
-        lines.iter().map(|line| if line.is_empty() { String::new() } else { format!(" {line}") });
+    let lines = lines.iter().map(|line| doc_literal(line));
     let deprecated =
         docs.deprecated.as_deref().map(|note| match words(&inline_tags(&visible(note))) {
             note if note.is_empty() => quote!(#[deprecated]),
             note => quote!(#[deprecated = #note]),
         });
     quote!(#(#[doc = #lines])* #deprecated)
+}
+
+/// Raw where it can be: comments are half of the output, and any other literal is escaped once and
+/// unescaped twice on its way there.
+fn doc_literal(line: &str) -> Literal {
+    let raw = (!line.contains('"')).then(|| format!("r\" {line}\"").parse().ok());
+    raw.flatten().unwrap_or_else(|| Literal::string(&format!(" {line}")))
 }
 
 fn markdown(text: &str) -> Vec<String> {
@@ -85,10 +91,7 @@ impl Lines {
         if line.starts_with("<p>") || line.starts_with('@') && !line.starts_with("@param") {
             self.end_paragraph();
         }
-        let line = MARKUP.iter().fold(inline_tags(line), |line, (html, plain)| {
-            if line.contains(html) { line.replace(html, plain) } else { line }
-        });
-        let line = words(&line);
+        let line = words(&without_markup(inline_tags(line)));
         let (tag, rest) = line.split_once(' ').unwrap_or((&line, ""));
         let line = match tag {
             "@param" => {
@@ -131,6 +134,14 @@ fn visible(text: &str) -> String {
 /// With single spaces only: four of them, even after a list's marker, would start a code block.
 fn words(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn without_markup(line: String) -> String {
+    // Most lines have none, and twenty searches of each would be most of the work.
+    if !line.contains('<') {
+        return line;
+    }
+    MARKUP.iter().fold(line, |line, (html, plain)| line.replace(html, plain))
 }
 
 /// Turns `{@link Foo#bar}` and `{@code x}` into code spans.

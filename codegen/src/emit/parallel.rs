@@ -53,3 +53,28 @@ fn threads_for(types: usize) -> usize {
     let cores = thread::available_parallelism().map_or(1, usize::from);
     (types / TYPES_PER_THREAD).min(cores).min(MAX_THREADS)
 }
+
+#[cfg(test)]
+mod tests {
+    use binderkit_aidl::{Options, compile};
+
+    use super::*;
+
+    #[test]
+    fn outcomes_keep_the_models_order_however_many_threads_work() {
+        let folder = tempfile::tempdir().unwrap();
+        let count = TYPES_PER_THREAD * MAX_THREADS;
+        let nested: String = (0..count).map(|it| format!("enum E{it} {{ A }}")).collect();
+        std::fs::write(folder.path().join("P.aidl"), format!("parcelable P {{ {nested} }}"))
+            .unwrap();
+        let model = compile(&Options::new([folder.path()])).unwrap().model;
+        let settings = Settings::default();
+        let plan = Plan::new(&model, &settings).unwrap();
+
+        let names = map_types(&plan, &settings, |plan, ty| {
+            thread::yield_now();
+            plan.modules.name(ty.id).to_string()
+        });
+        assert_eq!(names, model.types().map(|ty| ty.name.clone()).collect::<Vec<_>>());
+    }
+}

@@ -20,6 +20,21 @@ type Outcome = (Result<Parcel>, Option<Box<Connection>>);
 
 impl Session {
     pub(super) fn call(self: &Arc<Self>, target: Address, call: Call) -> Result<Parcel> {
+        let is_endless = call.mode == Mode::Oneway && call.deadline.is_none();
+        if !(is_endless && self.node.pool.employs_this_thread()) {
+            return self.send(target, call);
+        }
+        // Otherwise two services that answer each other's oneway calls could wait for each other.
+        let deadline = Some(Instant::now() + self.node.settings.handshake_timeout);
+        self.send(target, Call { deadline, ..call }).map_err(|error| match error.kind() {
+            ErrorKind::TimedOut => {
+                Error::new(ErrorKind::OutOfBuffer, "the receiver takes no more oneway calls")
+            }
+            _ => error,
+        })
+    }
+
+    fn send(self: &Arc<Self>, target: Address, call: Call) -> Result<Parcel> {
         self.check_open()?;
         self.check(&call.request)?;
         if Wait::Until(call.deadline).is_over() {

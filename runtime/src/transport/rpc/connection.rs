@@ -57,7 +57,13 @@ pub(super) struct Connection {
     stream: Box<dyn Stream>,
     outbox: Outbox,
     /// How far an incomplete message had come, and until when it may stay there.
-    stall: Option<(u64, Instant)>,
+    stall: Option<(Progress, Instant)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Receiving(u64),
+    Replying(u64),
 }
 
 pub(super) enum Event {
@@ -226,11 +232,17 @@ impl Connection {
     }
 
     fn check_stall(&mut self) -> Result<(), Fault> {
-        let (node, progress) = (&self.session.node, self.inbox.progress());
+        // A request of our own may wait for any time: we chose to send it.
+        let replying = self.outbox.progress().filter(|_| self.line.role == Role::Serves);
+        let progress =
+            replying.map(Progress::Replying).or(self.inbox.progress().map(Progress::Receiving));
+        let node = &self.session.node;
         let fresh = |progress| (progress, Instant::now() + node.settings.handshake_timeout);
         self.stall = self.stall.filter(|stall| Some(stall.0) == progress).or(progress.map(fresh));
         match self.stall {
-            Some((_, end)) if Instant::now() >= end => return Err(Fault("only part of a message")),
+            Some((_, end)) if Instant::now() >= end => {
+                return Err(Fault("or took only part of a message"));
+            }
             Some((_, end)) => node.poller.visit_by(self.line.id, end),
             None => {}
         }

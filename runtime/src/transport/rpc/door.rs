@@ -185,5 +185,8 @@ fn check_count(open: usize, limit: usize) -> Result<()> {
 }
 
 fn turned_away(error: Error) {
-    tracing::debug!(target: "binderkit", %error, "a connection is turned away");
+    // One that hangs up by itself may only have been looking for a stale socket.
+    if error.kind() != ErrorKind::DeadObject {
+        tracing::warn!(target: "binderkit", %error, "a connection is turned away");
+    }
 }

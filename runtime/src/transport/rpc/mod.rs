@@ -45,7 +45,6 @@ use std::thread::{self, JoinHandle, ThreadId};
 
 pub(crate) use endpoint::Endpoint;
 pub use options::RpcOptions;
-use rustix::net::Shutdown;
 #[cfg(feature = "tls")]
 pub use tls::Tls;
 
@@ -53,6 +52,7 @@ use self::door::Door;
 use self::network::Network;
 use self::node::{IS_MONITOR, Node, shut_down};
 use self::session::Session;
+use self::switchboard::Parting;
 use self::wire::special;
 use super::{Access, Settings, Transport};
 use crate::error::{Error, ErrorKind, Result};
@@ -202,14 +202,14 @@ fn monitor(node: &Arc<Node>, door: &Mutex<Option<Door>>) {
     let sessions = node.sessions();
     for session in &sessions {
         session.end(shut_down());
-        session.hang_up(Shutdown::Both);
+        session.hang_up(Parting::AfterReplies);
     }
     node.pool.stop(node.settings.handshake_timeout);
     node.pool.clear();
     let held = (mem::take(&mut *lock(&node.lanes)), mem::take(&mut *lock(&node.offer)));
     drop(held);
     for session in sessions {
-        session.hang_up(Shutdown::Both);
+        session.hang_up(Parting::Abrupt);
         session.release_all();
     }
     node.poller.close();

@@ -28,15 +28,29 @@ pub(super) struct Outbox {
     payload: Option<Parcel>,
     fds: Vec<Fd>,
     sent: usize,
+    writes: u64,
 }
 
 impl Outbox {
     pub(super) fn new(version: Version) -> Self {
-        Self { version, head: Vec::new(), start: 0, payload: None, fds: Vec::new(), sent: 0 }
+        Self {
+            version,
+            head: Vec::new(),
+            start: 0,
+            payload: None,
+            fds: Vec::new(),
+            sent: 0,
+            writes: 0,
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {
         self.head.is_empty()
+    }
+
+    /// While something is unsent, a number that changes whenever more of it goes.
+    pub(super) fn progress(&self) -> Option<u64> {
+        (!self.is_empty()).then_some(self.writes)
     }
 
     pub(super) fn add_release(&mut self, release: Release) {
@@ -63,6 +77,7 @@ impl Outbox {
             let head = self.head.get(self.sent..).unwrap_or_default();
             let rest = &payload[self.sent.saturating_sub(self.head.len())..];
             self.sent += stream.write(&[head, rest].map(IoSlice::new), &self.fds)?;
+            self.writes += 1;
             self.fds.clear();
         }
         stream.flush()?;

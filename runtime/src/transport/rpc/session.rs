@@ -7,14 +7,12 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Condvar, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use rustix::net::Shutdown;
-
 use super::handshake::Terms;
 use super::inbox::Intake;
 use super::ledger::Ledger;
 use super::node::Node;
 use super::oneway::Oneway;
-use super::switchboard::Switchboard;
+use super::switchboard::{Parting, Switchboard};
 use super::wire::{Address, Side, Version};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Caller};
@@ -129,10 +127,14 @@ impl Session {
         let patience =
             if is_orderly { self.node.settings.handshake_timeout } else { Duration::ZERO };
         if self.end.set(End { cause, patience_ends: Instant::now() + patience }).is_ok() {
-            if !is_orderly {
-                tracing::debug!(target: "binderkit", peer = %self.peer, %error, "a session is cut off");
+            if !is_orderly && !self.node.is_stopping() {
+                tracing::warn!(target: "binderkit", peer = %self.peer, %error, "a session is cut off");
             }
-            self.hang_up(if is_orderly { Shutdown::Write } else { Shutdown::Both });
+            self.hang_up(match (is_orderly, self.node.is_stopping()) {
+                (true, _) => Parting::Orderly,
+                (_, true) => Parting::AfterReplies,
+                _ => Parting::Abrupt,
+            });
             if !self.node.is_stopping() {
                 let dead = self.account(|ledger| ledger.proxies());
                 self.node.spawn(move || dead.iter().for_each(Binder::died));
@@ -150,8 +152,10 @@ impl Session {
     /// The monitor's visit.
     pub(super) fn review(&self) {
         let Some(end) = self.end.get() else { return self.send_releases() };
-        if self.is_cut_off() {
-            self.hang_up(Shutdown::Both);
+        if self.node.is_stopping() {
+            return;
+        } else if self.is_cut_off() {
+            self.hang_up(Parting::Abrupt);
         } else {
             self.node.poller.visit_by(self.id, end.patience_ends);
         }

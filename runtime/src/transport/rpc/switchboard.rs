@@ -51,6 +51,16 @@ pub(super) enum Grant {
     Dial,
 }
 
+/// How a session's connections are shut.
+#[derive(Clone, Copy)]
+pub(super) enum Parting {
+    /// What the peer has sent can still be read.
+    Orderly,
+    /// The handlers that are running can still reply.
+    AfterReplies,
+    Abrupt,
+}
+
 impl Switchboard {
     fn take_free(&mut self, wanted: impl Fn(LinkId) -> bool) -> Option<Box<Connection>> {
         let mut entries = self.entries.iter_mut().filter(|(id, _)| wanted(**id));
@@ -225,11 +235,15 @@ impl Session {
     }
 
     /// Shuts every connection, and has those that are resting read to their end.
-    pub(super) fn hang_up(&self, how: Shutdown) {
+    pub(super) fn hang_up(&self, parting: Parting) {
         let mut board = lock(&self.switchboard);
         let mut done = Vec::new();
         for (&id, entry) in &mut board.entries {
-            entry.line.socket.shut(how);
+            entry.line.socket.shut(match parting {
+                Parting::Orderly => Shutdown::Write,
+                Parting::AfterReplies if entry.line.is_in_handler() => Shutdown::Read,
+                _ => Shutdown::Both,
+            });
             match entry.line.role {
                 Role::Serves if !self.node.is_stopping() => {
                     self.node.poller.visit_by(id, Instant::now());

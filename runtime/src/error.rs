@@ -66,7 +66,7 @@ pub enum ErrorKind {
     WrongInterface,
     /// The bytes of a message do not follow the format.
     Malformed,
-    /// The driver had no room for the message in the receiver's buffer.
+    /// The receiver is too far behind to take the message.
     OutOfBuffer,
     /// The object's process is frozen.
     Frozen,

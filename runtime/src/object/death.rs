@@ -82,7 +82,8 @@ impl Binder {
     ///
     /// Either this fails with [`DeadObject`](ErrorKind::DeadObject) or the notice will come: a death
     /// is never missed. The callback may call anything, and may drop its own link. A local object
-    /// dies only with this process, so its notice never runs.
+    /// dies only with this process, so its notice never runs. Nor does any once this process's
+    /// runtime has shut down.
     pub fn link_to_death(&self, notice: impl FnOnce() + Send + 'static) -> Result<DeathLink> {
         let mut link = DeathLink { binder: self.clone(), ticket: None };
         if let Some(proxy) = self.proxy() {

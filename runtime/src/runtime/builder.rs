@@ -106,8 +106,8 @@ impl RuntimeBuilder {
         self
     }
 
-    /// How long a new peer has to introduce itself: 10 seconds by default. An RPC peer may also pause
-    /// this long in mid-message, and a shutdown waits this long for handlers.
+    /// How long a new peer has to introduce itself: 10 seconds by default. A peer may also pause this
+    /// long in mid-message, and on an RPC address a shutdown waits this long for handlers.
     pub fn handshake_timeout(mut self, timeout: Duration) -> Self {
         self.settings.handshake_timeout = timeout.min(Duration::from_secs(24 * 60 * 60));
         self

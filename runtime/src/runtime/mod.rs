@@ -91,16 +91,20 @@ impl Runtime {
         self.parts.transport.bound_address().unwrap_or(&self.parts.address)
     }
 
-    /// Parks this thread until another calls [`shutdown`](Self::shutdown).
+    /// Parks this thread until another calls [`shutdown`](Self::shutdown), and that has run its course.
     pub fn join(&self) -> Result<()> {
         self.parts.stopped.wait();
+        // A handler only starts a shutdown, and the process must not exit ahead of its reply.
+        self.parts.shutdown();
         Ok(())
     }
 
     /// Shuts down now, whatever handles and proxies are left: their calls fail with
     /// [`DeadObject`](crate::ErrorKind::DeadObject), and peers see this runtime's objects die.
     ///
-    /// It waits for the handlers that are running, except one that called it.
+    /// It waits up to a second for the handlers that are running; on an RPC address, up to the
+    /// [`handshake_timeout`](RuntimeBuilder::handshake_timeout). A thread that is still in a handler
+    /// then ends when that returns. A handler may call this too, and is not waited for.
     pub fn shutdown(&self) {
         self.parts.shutdown();
     }

@@ -1,6 +1,10 @@
 //! What the manager and its clients cost when nothing happens, and leave when they end.
 
-use binderkit_tests::harness::{Census, Event, Options, Order};
+use std::sync::mpsc;
+use std::thread;
+
+use binderkit::{Binder, Code, Parcel, Reader, Result, Runtime, Service};
+use binderkit_tests::harness::{Census, Event, GRACE, Options, Order};
 
 use crate::domain::in_domain;
 
@@ -68,5 +72,32 @@ fn a_host_forgets_clients_that_were_killed() {
             host.wait_for(Event::Dropped(id));
         }
         baseline.await_return(host.pid());
+    });
+}
+
+#[test]
+fn join_returns_only_once_the_handler_that_shut_down_has_finished() {
+    struct Quit(Runtime, mpsc::Sender<()>);
+    impl Service for Quit {
+        fn descriptor(&self) -> &str {
+            ""
+        }
+
+        fn on_transact(&self, _: Code, _: &mut Reader<'_>, _: &mut Parcel) -> Result<()> {
+            self.0.shutdown();
+            // Gives `join` its chance to return too early.
+            thread::sleep(GRACE / 10);
+            self.1.send(()).unwrap();
+            Ok(())
+        }
+    }
+    in_domain(|domain| {
+        let (server, client, (finished, finishes)) =
+            (domain.runtime(), domain.runtime(), mpsc::channel());
+        server.services().add("quit", &Binder::new(Quit(server.clone(), finished))).unwrap();
+        let quit: Binder = client.services().check("quit").unwrap();
+        let caller = thread::spawn(move || quit.transact(Code(1), quit.request()).map(drop));
+        server.join().unwrap();
+        assert_eq!((finishes.try_recv(), caller.join().unwrap()), (Ok(()), Ok(())));
     });
 }

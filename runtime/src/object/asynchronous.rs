@@ -18,12 +18,14 @@ use crate::parcel::Parcel;
 impl Binder {
     /// As [`transact`](Self::transact), without blocking.
     pub async fn transact_async(&self, code: Code, request: Parcel) -> Result<Parcel> {
-        self.send_async(code, Mode::TwoWay, request).await
+        let reply = self.send_async(code, Mode::TwoWay, request).await;
+        reply.map_err(|error| self.name_call(code, error))
     }
 
     /// As [`transact_oneway`](Self::transact_oneway), without blocking.
     pub async fn transact_oneway_async(&self, code: Code, request: Parcel) -> Result<()> {
-        self.send_async(code, Mode::Oneway, request).await.map(drop)
+        let sent = self.send_async(code, Mode::Oneway, request).await;
+        sent.map(drop).map_err(|error| self.name_call(code, error))
     }
 
     /// As [`ping`](Self::ping), without blocking.

@@ -43,12 +43,14 @@ impl Binder {
 
     /// Calls the object and waits for its reply. Start `request` with [`request`](Self::request).
     pub fn transact(&self, code: Code, request: Parcel) -> Result<Parcel> {
-        self.send(self.prepare(code, Mode::TwoWay, request)?)
+        let reply = self.prepare(code, Mode::TwoWay, request).and_then(|call| self.send(call));
+        reply.map_err(|error| self.name_call(code, error))
     }
 
     /// Calls the object without waiting for it. Such calls to one object run in the order sent.
     pub fn transact_oneway(&self, code: Code, request: Parcel) -> Result<()> {
-        self.send(self.prepare(code, Mode::Oneway, request)?).map(drop)
+        let sent = self.prepare(code, Mode::Oneway, request).and_then(|call| self.send(call));
+        sent.map(drop).map_err(|error| self.name_call(code, error))
     }
 
     /// Whether the object lives in this process.
@@ -127,6 +129,24 @@ impl Binder {
         match &*self.object {
             Object::Local(local) => local.service().stability(),
             Object::Remote(proxy) => proxy.remote.stability(),
+        }
+    }
+
+    /// The interface's name, if that takes no call.
+    fn known_descriptor(&self) -> Option<&str> {
+        match &*self.object {
+            Object::Local(local) => Some(local.service().descriptor()),
+            Object::Remote(proxy) => proxy.descriptor.get().map(String::as_str),
+        }
+    }
+
+    #[cold]
+    pub(super) fn name_call(&self, code: Code, error: Error) -> Error {
+        let interface = self.known_descriptor().filter(|name| !name.is_empty());
+        let interface = interface.unwrap_or("IBinder").escape_debug().to_string();
+        match code.builtin_name() {
+            Some(name) => error.in_call(&interface, name),
+            None => error.in_call(&interface, code),
         }
     }
 
@@ -217,12 +237,8 @@ impl Hash for Binder {
 
 impl fmt::Debug for Binder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (place, descriptor) = match &*self.object {
-            Object::Local(local) => ("Local", Some(local.service().descriptor())),
-            Object::Remote(proxy) => ("Remote", proxy.descriptor.get().map(String::as_str)),
-        };
-        let mut tuple = f.debug_tuple(place);
-        if let Some(descriptor) = descriptor {
+        let mut tuple = f.debug_tuple(if self.is_local() { "Local" } else { "Remote" });
+        if let Some(descriptor) = self.known_descriptor() {
             tuple.field(&descriptor);
         }
         tuple.field(&Arc::as_ptr(&self.object)).finish()

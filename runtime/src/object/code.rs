@@ -14,7 +14,18 @@ impl Code {
 
     /// Whether every object answers it, whatever its service.
     pub(super) fn is_builtin(self) -> bool {
-        matches!(self, Self::PING | Self::INTERFACE | Self::DUMP | Self::EXTENSION)
+        self.builtin_name().is_some()
+    }
+
+    /// The method of `Binder` that sends it.
+    pub(super) fn builtin_name(self) -> Option<&'static str> {
+        match self {
+            Self::PING => Some("ping"),
+            Self::INTERFACE => Some("descriptor"),
+            Self::DUMP => Some("dump"),
+            Self::EXTENSION => Some("extension"),
+            _ => None,
+        }
     }
 
     /// Codes that belong to Binder itself spell four letters.

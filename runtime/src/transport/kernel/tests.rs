@@ -141,7 +141,7 @@ fn dead_frozen_and_out_of_buffer_differ_before_and_after_a_request_is_accepted()
 #[test]
 fn a_kernel_that_gives_no_cause_fails_a_call_without_calling_the_object_dead() {
     let error = Rig::new(None).call(vec![Speech::Refused(Refusal::Failed)]).unwrap_err();
-    assert!(error.to_string().starts_with("failed transaction: "), "{error}");
+    assert!(error.to_string().contains("failed transaction: "), "{error}");
 }
 
 #[test]

@@ -160,3 +160,20 @@ fn descriptors_arrive_in_order_however_many_packets_they_take() {
     assert_eq!(&byte, b"!");
     assert_eq!(kind(call::<Fd>(&last, &vec![fds[0].clone(); 513])), ErrorKind::TooLarge);
 }
+
+#[test]
+fn a_raw_calls_error_names_the_method_and_the_interface_once_known() {
+    let domain = Domain::new();
+    let (server, _client, far) =
+        domain.pair(&object(|_: i32| Err::<i32, _>(ErrorKind::Frozen.into())));
+    assert_eq!(call::<i32>(&far, &0).unwrap_err().to_string(), "IBinder.#1: frozen");
+    far.descriptor().unwrap();
+    assert_eq!(call::<i32>(&far, &0).unwrap_err().to_string(), "test.IHandler.#1: frozen");
+    server.shutdown();
+    let outcomes =
+        [("ping", far.ping()), ("dump", far.dump(&[]).map(drop)), ("#1", send(&far, &0))];
+    for (method, outcome) in outcomes {
+        let error = outcome.unwrap_err().to_string();
+        assert!(error.starts_with(&format!("test.IHandler.{method}: dead object")), "{error}");
+    }
+}

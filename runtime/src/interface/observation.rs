@@ -5,7 +5,7 @@ use tracing::Span;
 
 use super::log::Entry;
 use super::method::{Method, Table};
-use crate::{Caller, Result};
+use crate::{Caller, Error, Result};
 
 #[derive(Clone, Copy)]
 pub(super) enum Side {
@@ -17,6 +17,8 @@ pub(super) enum Side {
 pub(super) struct Observation {
     span: Span,
     entry: Option<Box<Entry>>,
+    /// The oneway method being served, whose error no caller will hear of.
+    unheard: Option<(&'static Table, &'static str)>,
 }
 
 impl Observation {
@@ -41,7 +43,9 @@ impl Observation {
             Side::Call => span!("call"),
             Side::Serve => span!("serve"),
         };
-        Self { span, entry: Entry::begin(side, table, method, size) }
+        let unheard =
+            (matches!(side, Side::Serve) && method.oneway).then_some((table, method.name));
+        Self { span, entry: Entry::begin(side, table, method, size), unheard }
     }
 
     pub(super) fn span(&self) -> &Span {
@@ -51,6 +55,9 @@ impl Observation {
     /// The peer is asked for last, as a transport may only learn it by making the call.
     #[inline]
     pub(super) fn end<T>(&self, outcome: &Result<T>, peer: impl FnOnce() -> Option<Caller>) {
+        if let (Err(error), Some((table, method))) = (outcome, self.unheard) {
+            warn_of(error, table, method);
+        }
         if self.span.is_disabled() && self.entry.is_none() {
             return;
         }
@@ -64,4 +71,12 @@ impl Observation {
             entry.end(error, peer);
         }
     }
+}
+
+#[cold]
+fn warn_of(error: &Error, table: &Table, method: &str) {
+    // A message may well quote an argument.
+    let cause = (!table.sensitive).then(|| tracing::field::debug(error.message()));
+    let (interface, kind) = (table.descriptor, error.kind());
+    tracing::warn!(target: "binderkit", interface, method, %kind, cause, "a oneway method failed");
 }

@@ -2,17 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Debug;
-use std::sync::Mutex;
+use std::sync::{Mutex, Once};
 
 use binderkit::testing::Domain;
 use binderkit::{ErrorKind, Pid};
-use binderkit_tests::harness::{Flavour, Stage};
+use binderkit_tests::harness::{Flavour, Stage, eventually};
 use tracing::field::{Field, Visit};
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Metadata, Subscriber};
 
 /// Every span so far. Its id is its place, counted from 1.
 static SPANS: Mutex<Vec<Fields>> = Mutex::new(Vec::new());
+
+static EVENTS: Mutex<Vec<Fields>> = Mutex::new(Vec::new());
 
 #[derive(Default)]
 struct Fields(BTreeMap<&'static str, String>);
@@ -42,10 +44,20 @@ impl Subscriber for Collector {
         values.record(&mut SPANS.lock().unwrap()[span.into_u64() as usize - 1]);
     }
 
+    fn event(&self, event: &Event<'_>) {
+        let mut fields = Fields([("level", event.metadata().level().to_string())].into());
+        event.record(&mut fields);
+        EVENTS.lock().unwrap().push(fields);
+    }
+
     fn record_follows_from(&self, _: &Id, _: &Id) {}
-    fn event(&self, _: &Event<'_>) {}
     fn enter(&self, _: &Id) {}
     fn exit(&self, _: &Id) {}
+}
+
+fn collect() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| tracing::subscriber::set_global_default(Collector).unwrap());
 }
 
 /// Other tests in this process make calls too, but none to `method`.
@@ -56,7 +68,7 @@ fn spans_of(method: &str) -> Vec<BTreeMap<&'static str, String>> {
 
 #[test]
 fn both_sides_have_the_same_span_whether_or_not_they_block() {
-    tracing::subscriber::set_global_default(Collector).unwrap();
+    collect();
     let domain = Domain::new().unwrap();
     for flavour in [Flavour::Blocking, Flavour::Async] {
         let probe = flavour.client(domain.serve(Stage::new(flavour, drop).probe(0)).unwrap());
@@ -81,5 +93,21 @@ fn both_sides_have_the_same_span_whether_or_not_they_block() {
             BTreeMap::from(fields.map(|(name, value)| (name, value.to_owned())))
         });
         assert_eq!(spans_of(method), expected);
+    }
+}
+
+#[test]
+fn a_oneway_methods_failure_is_a_warning() {
+    collect();
+    let domain = Domain::new().unwrap();
+    for flavour in [Flavour::Blocking, Flavour::Async] {
+        domain.serve(Stage::new(flavour, drop).probe(0)).unwrap().crash_oneway().unwrap();
+        let Fields(warning) = eventually(|| {
+            let is_ours =
+                |event: &mut Fields| event.0.get("method").is_some_and(|m| m == "crashOneway");
+            EVENTS.lock().unwrap().extract_if(.., is_ours).next().ok_or("there is no warning")
+        });
+        assert_eq!([&warning["level"], &warning["interface"]], ["WARN", "conformance.IProbe"]);
+        assert!(warning["cause"].contains("panicked"), "{warning:?}");
     }
 }

@@ -32,6 +32,8 @@ struct State {
     /// Workers that will look at `jobs` before they do anything else.
     idle: usize,
     stopping: bool,
+    /// Whether [`Pool::clear`] has been, so that nobody else will drop what is submitted.
+    cleared: bool,
     ended: Vec<JoinHandle<()>>,
 }
 
@@ -112,6 +114,11 @@ impl Pool {
             state.ended.extend(worker.map(|worker| worker.thread));
             self.worker_left.notify_all();
         }
+        if state.cleared {
+            // This worker outstayed the shutdown, and may have left work that holds the pool.
+            drop(state);
+            self.clear();
+        }
     }
 
     pub(crate) fn employs_this_thread(&self) -> bool {
@@ -134,7 +141,10 @@ impl Pool {
 
     /// Drops the jobs that a stopped pool will never run.
     pub(crate) fn clear(&self) {
-        let jobs = mem::take(&mut lock(&self.state).jobs);
+        let mut state = lock(&self.state);
+        state.cleared = true;
+        let jobs = mem::take(&mut state.jobs);
+        drop(state);
         drop(jobs);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use super::super::frame::Message;
+use super::super::frame::{Frame, Message};
 use super::super::ids::{Key, NodeId};
 use super::super::socket::Packet;
 use super::mock::*;
@@ -110,4 +110,24 @@ fn a_handler_can_shut_its_own_runtime_down_and_still_reply() {
     assert_eq!(call::<i32>(&quit, &7).unwrap(), 7);
     eventually(|| node.strong_count() == 0);
     assert_eq!(kind(call::<i32>(&quit, &7)), ErrorKind::DeadObject);
+}
+
+#[test]
+fn a_handler_that_outstays_a_shutdown_leaves_nothing_behind() {
+    let domain = Domain::new();
+    let ((open, pass), (entered, entries)) = (gate(), mpsc::channel());
+    let server = domain.join();
+    let slow = object(move |_: i32| {
+        entered.send(()).unwrap();
+        pass();
+        Ok(0)
+    });
+    server.publish_root(&slow).unwrap();
+    let mut mock = domain.mock(&server);
+    // Written as one, so that the worker takes both.
+    let call = message(Frame::Oneway { key: mock.root(), code: CODE }, &[0; 4], &[]);
+    mock.write(&call.repeat(2));
+    next(&entries);
+    drop((slow, server, open));
+    assert_dropped(&entries);
 }

@@ -12,10 +12,6 @@ use std::hash::Hash;
 use super::ids::Key;
 use crate::transport::common::{Fault, LinkId};
 
-/// An honest peer claims a key that names nothing only if a third process has lied to it or died at
-/// the wrong moment. So such claims are remembered, up to this many holdings.
-const MAX_VOID_CLAIMS: usize = 1 << 18;
-
 const NOT_HELD: Fault = Fault("a reference that it does not hold");
 
 /// Methods return the objects that lost their last holder, to be dropped where user code may run.
@@ -37,6 +33,9 @@ struct Account {
     held: BTreeMap<Key, u64>,
     /// The entries that have a balance for this peer.
     unsettled: BTreeSet<Key>,
+    /// It has claimed a key that names nothing, as an honest peer does when a third process lies to
+    /// it or dies at the wrong moment. So it is not to blame for using such keys, however many.
+    misled: bool,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -82,11 +81,12 @@ impl<T: Clone + Eq + Hash> Ledger<T> {
 
     /// The object that `peer` names; `None` if it claimed the key in vain.
     pub(super) fn find(&self, peer: LinkId, key: Key) -> Result<Option<&T>, Fault> {
-        let holds = self.accounts.get(&peer).is_some_and(|account| account.held.contains_key(&key));
-        if !holds {
-            return Err(NOT_HELD);
+        let account = self.accounts.get(&peer).ok_or(NOT_HELD)?;
+        match self.entries.get(&key) {
+            Some(entry) if account.held.contains_key(&key) => Ok(Some(&entry.object)),
+            None if account.misled => Ok(None),
+            _ => Err(NOT_HELD),
         }
-        Ok(self.entries.get(&key).map(|entry| &entry.object))
     }
 
     /// Keeps an object for `receiver`, unless `limit` others await its claim. Past that, a claim
@@ -98,16 +98,16 @@ impl<T: Clone + Eq + Hash> Ledger<T> {
         }
     }
 
-    /// Gives `peer` a count, and says whether there is an object behind it.
-    pub(super) fn claim(&mut self, peer: LinkId, key: Key) -> Result<bool, Fault> {
+    /// Gives `peer` a count. False if there is no such object.
+    pub(super) fn claim(&mut self, peer: LinkId, key: Key) -> bool {
         let exists = self.entries.contains_key(&key);
-        let holdings = self.accounts.get(&peer).map_or(0, |account| account.held.len());
-        if !exists && holdings >= MAX_VOID_CLAIMS {
-            return Err(Fault("too many claims to objects that do not exist"));
+        if exists {
+            self.hold(peer, key);
+            self.adjust(peer, key, -1);
+        } else if let Some(account) = self.accounts.get_mut(&peer) {
+            account.misled = true;
         }
-        self.hold(peer, key);
-        self.adjust(peer, key, -1);
-        Ok(exists)
+        exists
     }
 
     pub(super) fn release(
@@ -116,6 +116,9 @@ impl<T: Clone + Eq + Hash> Ledger<T> {
         key: Key,
         count: u64,
     ) -> Result<Option<T>, Fault> {
+        if self.find(peer, key)?.is_none() {
+            return Ok(None);
+        }
         let held = &mut self.accounts.get_mut(&peer).ok_or(NOT_HELD)?.held;
         let left = held.get_mut(&key).ok_or(NOT_HELD)?;
         *left = left.checked_sub(count).ok_or(Fault("a release of more than it holds"))?;

@@ -152,7 +152,7 @@ impl Node {
             Frame::AskRoot { id } => self.offer_root(link, id),
             Frame::Book { key, receiver } => self.accept_booking(link, key, receiver)?,
             Frame::Claim { key } => {
-                if !lock(&self.ledger).claim(link.id, key)? {
+                if !lock(&self.ledger).claim(link.id, key) {
                     link.tell(Frame::Disown { key });
                 }
             }

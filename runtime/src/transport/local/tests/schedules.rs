@@ -89,7 +89,7 @@ impl World {
                 false
             }
             ToOwner::Claim => {
-                assert_eq!(self.ledger.claim(link, key), Ok(true));
+                assert!(self.ledger.claim(link, key));
                 false
             }
             ToOwner::Call => {
@@ -141,6 +141,17 @@ fn an_object_lives_exactly_as_long_as_it_is_wanted() {
         }
         assert_eq!(world.key, None, "seed {seed} leaks the object");
     }
+}
+
+#[test]
+fn a_peer_that_was_fed_false_keys_is_not_blamed_for_them_and_gains_nothing() {
+    let World { mut ledger, .. } = World::new();
+    let (victim, real) = (LinkId(1), Key(1));
+    assert!(ledger.find(victim, Key(2)).is_err());
+    assert!((2..300_000).all(|key| !ledger.claim(victim, Key(key))));
+    assert_eq!(ledger.find(victim, Key(299_999)), Ok(None));
+    assert_eq!(ledger.release(victim, Key(2), 1), Ok(None));
+    assert!(ledger.find(victim, real).is_err() && ledger.release(victim, real, 1).is_err());
 }
 
 /// Oneway calls on one link, from threads that buy credit and write in any order.

@@ -258,6 +258,11 @@ impl Inbox {
         }
     }
 
+    /// Whether the peer may have handed on objects of ours without getting to say so.
+    pub(super) fn misses_bookings(&self) -> bool {
+        self.ring.memory().load(Word::Unbooked) != 0
+    }
+
     pub(super) fn is_tidy(&self) -> bool {
         self.unfinished.is_none()
     }

@@ -11,7 +11,7 @@ use rustix::io::Errno;
 
 use super::directory::Directory;
 use super::ids::NodeId;
-use super::inbox::News;
+use super::inbox::{Inbox, News};
 use super::link::Link;
 use super::node::Node;
 use super::receive::Delivery;
@@ -40,6 +40,8 @@ pub(super) struct Monitor {
     strangers: BTreeMap<LinkId, (Arc<Socket>, Instant)>,
     /// Peers whose socket files may need sweeping.
     departed: BTreeMap<LinkId, NodeId>,
+    /// Closed links whose objects are kept a while, for those who were handed them unbooked.
+    estates: BTreeMap<LinkId, LinkId>,
 }
 
 impl Monitor {
@@ -47,8 +49,8 @@ impl Monitor {
         let (listener, listener_id) = (directory.listen(node.id)?, node.poller.new_id());
         let watched = node.poller.watch(&listener, listener_id);
         watched.map_err(|error| Error::io("watching a socket", error))?;
-        let (strangers, departed) = Default::default();
-        Ok(Self { node, directory, listener, listener_id, accepting: true, strangers, departed })
+        let (accepting, (strangers, departed, estates)) = (true, Default::default());
+        Ok(Self { node, directory, listener, listener_id, accepting, strangers, departed, estates })
     }
 
     pub(super) fn run(mut self) {
@@ -62,6 +64,8 @@ impl Monitor {
                     self.visit(&link);
                 } else if let Some(node) = self.departed.remove(&id) {
                     self.directory.sweep_one(node);
+                } else if let Some(link) = self.estates.remove(&id) {
+                    self.close_account(link);
                 } else {
                     self.hear_stranger(id);
                 }
@@ -196,32 +200,49 @@ impl Monitor {
 
     /// Acts on the end of a link whose last messages have been read.
     fn bury(&mut self, link: &Arc<Link>) {
-        let (proxies, freed) = (self.node.proxies_on(link), self.node.close(link));
+        let misses_bookings = lock(&link.inbox).as_ref().is_some_and(Inbox::misses_bookings);
+        let proxies = self.node.proxies_on(link);
+        self.node.close(link);
         if !proxies.is_empty() {
             self.node.pool.submit(move |_| proxies.iter().for_each(Binder::died));
         }
-        if !freed.is_empty() {
-            self.node.discard(freed);
+        if misses_bookings {
+            self.estates.insert(self.reminder(self.node.patience()), link.id);
+        } else {
+            self.close_account(link.id);
         }
         if self.directory.sweep_one(link.node) && link.node != self.node.id {
-            let id = self.node.poller.new_id();
-            self.departed.insert(id, link.node);
-            self.node.poller.visit_by(id, Instant::now() + SWEEP_AFTER);
+            self.departed.insert(self.reminder(SWEEP_AFTER), link.node);
         }
     }
 
+    fn close_account(&self, link: LinkId) {
+        let freed = lock(&self.node.ledger).close(link);
+        if !freed.is_empty() {
+            self.node.discard(freed);
+        }
+    }
+
+    /// An id that the poller reports once `delay` has passed.
+    fn reminder(&self, delay: Duration) -> LinkId {
+        let id = self.node.poller.new_id();
+        self.node.poller.visit_by(id, Instant::now() + delay);
+        id
+    }
+
     fn shut_down(self) {
-        let Self { node, listener, strangers, directory, .. } = self;
+        let Self { node, listener, strangers, directory, estates, .. } = self;
         drop((listener, strangers, directory));
         let links = node.links();
         links.iter().for_each(|link| link.fail_calls());
         node.pool.stop(GRACE);
         let deadline = Some(Instant::now() + GRACE);
-        let mut freed = Vec::new();
         for link in &links {
             let _ = link.send_until(deadline, |outbox| Ok(outbox.backlog_bytes() == 0));
-            freed.extend(node.close(link));
+            node.close(link);
         }
+        let accounts = links.iter().map(|link| link.id).chain(estates.into_values());
+        let freed = Vec::from_iter(accounts.flat_map(|link| lock(&node.ledger).close(link)));
         node.poller.close();
         for courier in links.iter().filter_map(|link| link.courier.get()) {
             courier.stop(GRACE);

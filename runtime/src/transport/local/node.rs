@@ -178,14 +178,12 @@ impl Node {
         Ok(Inbox::new(segment, socket.clone(), self.terms))
     }
 
-    /// Closes a link that has ended. Returns our objects that only its peer held.
-    pub(super) fn close(&self, link: &Link) -> Vec<Binder> {
+    /// Closes a link that has ended. Its account in the ledger stays open.
+    pub(super) fn close(&self, link: &Link) {
         link.close();
         let mut links = lock(&self.links);
         links.by_id.remove(&link.id);
         links.by_node.remove(&link.node);
-        drop(links);
-        lock(&self.ledger).close(link.id)
     }
 
     /// Drops something on a worker. Destructors are user code, which may block or call anything.

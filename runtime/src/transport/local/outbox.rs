@@ -95,6 +95,9 @@ impl Outbox {
         }
         self.backlog_bytes += weight(&message.header);
         self.backlog.push_back((Message { header: message.header, parcel }, progress));
+        if matches!(message.header.frame, Frame::Book { .. }) {
+            self.wire.ring.memory().store(Word::Unbooked, 1);
+        }
         let place = self.flushed + self.backlog.len() as u64;
         self.flush()?;
         Ok(Receipt::Queued(place))
@@ -123,6 +126,7 @@ impl Outbox {
             self.flushed += 1;
         }
         self.backlog.shrink_to(4);
+        self.wire.ring.memory().store(Word::Unbooked, 0);
         Ok(true)
     }
 

@@ -19,7 +19,7 @@ use crate::sync::lock;
 use crate::transport::common::Fault;
 
 /// How long a hand-off waits for an owner that is behind with its reading. After that it goes
-/// ahead, and is safe unless this process dies before the owner catches up.
+/// ahead. Should this process die first, the owner gives the receiver time to claim the object.
 const BOOKING_PATIENCE: Duration = Duration::from_secs(1);
 
 impl Node {

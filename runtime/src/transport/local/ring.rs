@@ -25,6 +25,8 @@ pub(super) enum Word {
     Listener,
     /// The [`Waiting`] bits of a writer that cannot go on.
     Writer,
+    /// Not zero while the writer has a booking that it has found no room for.
+    Unbooked,
 }
 
 /// Nobody is listening: ring the doorbell.

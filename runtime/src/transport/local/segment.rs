@@ -79,6 +79,7 @@ impl Segment {
         let offset = match word {
             Word::Tail => 0,
             Word::Cpu => 4,
+            Word::Unbooked => 8,
             Word::Head => 128,
             Word::Repaid => 132,
             Word::Listener => 256,

@@ -2,6 +2,7 @@
 
 use super::super::frame::Frame;
 use super::super::ids::{Key, Reference};
+use super::super::ring::{Bell, Memory, Word};
 use super::mock::*;
 use super::*;
 
@@ -63,6 +64,61 @@ fn a_booking_keeps_an_object_until_its_receiver_dies() {
     );
     receiver.socket.hang_up();
     assert_dropped(&dropped);
+}
+
+#[test]
+fn a_middleman_says_when_its_bookings_have_found_no_room() {
+    let domain = Domain::new();
+    let (middleman, (keeper, kept)) = (domain.join(), recorder::<Binder>());
+    middleman.publish_root(&keeper).unwrap();
+    let mut owner = domain.mock(&middleman);
+    owner.offer(Reference { owner: owner.id, key: Key(1) });
+    let (object, receiver) = (next(&kept), domain.join());
+    receiver.publish_root(&echo::<i32>()).unwrap();
+    assert!(!owner.inbox.misses_bookings());
+    send(&middleman.root().unwrap(), &vec![object; 1000]).unwrap();
+    assert!(owner.inbox.misses_bookings());
+    eventually(|| {
+        owner.inbox.drain(|_, _| Ok(())).unwrap();
+        owner.socket.ring(Bell::Ring);
+        !owner.inbox.misses_bookings()
+    });
+}
+
+/// Takes an object from the root, and dies with a booking unsent.
+fn die_unbooked(domain: &Domain, owner: &Local) -> Key {
+    let mut middleman = domain.mock(owner);
+    let root = middleman.root();
+    middleman.write(&message(call_frame(root), &[0; 4], &[]));
+    let key = middleman.receive_object().key;
+    middleman.ring.memory().store(Word::Unbooked, 1);
+    middleman.socket.hang_up();
+    eventually(|| owner.node.links().is_empty());
+    key
+}
+
+#[test]
+fn an_object_outlives_a_middleman_that_dies_before_it_can_book() {
+    let domain = Domain::new();
+    let (owner, (factory, objects)) = (domain.join(), factory());
+    owner.publish_root(&factory).unwrap();
+    let key = die_unbooked(&domain, &owner);
+    let mut receiver = domain.mock(&owner);
+    receiver.tell(Frame::Claim { key });
+    receiver.write(&message(call_frame(key), &[0; 4], &[]));
+    assert!(matches!(receiver.receive().header.frame, Frame::Reply { .. }));
+    owner.shutdown();
+    assert_dropped(&next(&objects));
+}
+
+#[test]
+fn an_unbooked_object_that_nobody_claims_is_dropped_in_the_end() {
+    let (domain, handshake_timeout) = (Domain::new(), Duration::from_secs(5));
+    let (owner, (factory, objects)) =
+        (domain.join_with(Settings { handshake_timeout, ..settings() }), factory());
+    owner.publish_root(&factory).unwrap();
+    die_unbooked(&domain, &owner);
+    assert_dropped(&next(&objects));
 }
 
 #[test]

@@ -74,6 +74,15 @@ fn a_flood_of_descriptors_is_held_back_sooner() {
 }
 
 #[test]
+fn a_handler_that_floods_a_stuck_object_is_told_in_the_end() {
+    let (domain, (stuck, _open, _runs)) = (Domain::new(), gated());
+    let flooder =
+        object(|stuck: Binder| (0..10).try_for_each(|_| send(&stuck, &vec![0u8; 1 << 20])));
+    let (_server, _client, flooder) = domain.pair(&flooder);
+    assert_eq!(kind(call::<()>(&flooder, &stuck)), ErrorKind::OutOfBuffer);
+}
+
+#[test]
 fn a_stuck_object_delays_no_other() {
     let domain = Domain::new();
     let ((stuck, open, _), (free, records)) = (gated(), recorder::<i32>());

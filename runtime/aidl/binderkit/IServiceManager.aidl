@@ -7,8 +7,8 @@ interface IServiceManager {
     /** The service error for a name whose process has yet to register it with this manager. */
     const int ERROR_RETURNING = 1;
 
-    /** `claim` is the number of the lock file by which the caller holds the name. */
-    void add(String name, IBinder service, long claim);
+    /** `claim` numbers the caller's lock file. `tenure` is held until the name is lost. */
+    void add(String name, IBinder service, long claim, IBinder tenure);
 
     @nullable IBinder check(String name);
 

@@ -68,11 +68,13 @@ impl fmt::Debug for Watch {
 
 impl Client {
     pub(super) fn new(locator: Box<dyn Locator>) -> Result<Arc<Self>> {
-        let state = State { locator: Some(locator.into()), ..State::default() };
-        Ok(Arc::new(Self {
-            keeper: Keeper::new()?,
-            state: state.into(),
-            registering: Mutex::default(),
+        let keeper = Keeper::new()?;
+        Ok(Arc::new_cyclic(|client: &Weak<Self>| {
+            let client = client.clone();
+            let review_names = move || client.upgrade().iter().for_each(Self::restore_later);
+            locator.on_replacement(Box::new(review_names));
+            let state = State { locator: Some(locator.into()), ..State::default() };
+            Self { keeper, state: state.into(), registering: Mutex::default() }
         }))
     }
 
@@ -275,7 +277,7 @@ impl Client {
     }
 }
 
-/// Telling a new manager what the last one knew.
+/// Telling a new manager what the last one knew, and letting go of services that were replaced.
 impl Client {
     fn restore_later(self: &Arc<Self>) {
         if self.role_to_restore().is_some() {
@@ -308,9 +310,17 @@ impl Client {
             (state.names.keys().cloned().collect(), state.watches.keys().copied().collect())
         };
         for name in names {
-            let _registering = lock(&self.registering);
-            let service = lock(&self.state).names.get(&name).cloned();
-            service.map_or(Ok(()), |service| unless_refused(manager.restore(&name, &service)))?;
+            let registering = lock(&self.registering);
+            let Some(service) = lock(&self.state).names.get(&name).cloned() else { continue };
+            let restored = if manager.forfeit(&name) {
+                self.note(&name, None);
+                Ok(())
+            } else {
+                manager.restore(&name, &service)
+            };
+            // Before `service`, whose destructor may add a name.
+            drop(registering);
+            unless_refused(restored)?;
         }
         watches.into_iter().try_for_each(|id| unless_refused(self.subscribe(manager, id)))
     }

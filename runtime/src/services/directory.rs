@@ -22,6 +22,9 @@ pub(crate) trait Locator: Send + Sync {
         None
     }
 
+    /// Has `react` called when another process takes one of our names, where that can be known.
+    fn on_replacement(&self, _react: Box<dyn Fn() + Send + Sync>) {}
+
     /// Releases whatever is still held, after the transport has shut down.
     fn shutdown(&self) {}
 }
@@ -55,6 +58,11 @@ pub(crate) trait Directory: Send + Sync {
     /// Repeats an `add` that an earlier manager accepted, or this one.
     fn restore(&self, name: &Name, service: &Binder) -> Result<()> {
         self.add(name, service)
+    }
+
+    /// Gives up a name that we added, if it is no longer ours, and says whether that was so.
+    fn forfeit(&self, _name: &Name) -> bool {
+        false
     }
 
     fn check(&self, name: &Name) -> Result<Option<Binder>>;

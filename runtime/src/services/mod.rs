@@ -46,7 +46,7 @@ impl Services {
         Client::new(locator).map(Self)
     }
 
-    /// Publishes `service` until its process dies or this runtime shuts down.
+    /// Publishes `service` until it is replaced, its process dies or this runtime shuts down.
     ///
     /// It replaces a service that the same user gave that name. Another user's is never replaced:
     /// that fails with [`Security`](ErrorKind::Security).

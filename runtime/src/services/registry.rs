@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::name::Name;
 use super::policy::{Action, Policy};
@@ -13,7 +13,7 @@ use crate::sync::lock;
 /// Names that one process may hold, and likewise its watches.
 const MOST_PER_PROCESS: usize = 4096;
 
-/// How long a watcher whose queue is full may hold up an `add`.
+/// How long a process whose queue is full may hold up an `add`, however many watches it has.
 const NOTICE_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// Each method acts for [`Caller::current`].
@@ -39,6 +39,12 @@ struct Entry {
 /// Sends a listener, in its protocol, the service that has taken a name.
 pub(crate) type Announce = fn(listener: &Binder, &Name, service: &Binder) -> Result<()>;
 
+struct Listener {
+    object: Binder,
+    owner: Caller,
+    announce: Announce,
+}
+
 struct Watcher {
     owner: Caller,
     announce: Announce,
@@ -55,7 +61,8 @@ impl Registry {
     }
 
     /// An `add` in which `admit` has the last word. That runs under the table's lock, so whatever
-    /// it records agrees with the table. `on_death` runs if the service dies with the name.
+    /// it records agrees with the table. `on_death` runs if the service dies with the name,
+    /// and is dropped if it loses the name.
     pub(crate) fn add_if(
         self: &Arc<Self>,
         name: &Name,
@@ -81,8 +88,11 @@ impl Registry {
         }
         let _before = tables.entries.insert(name.clone(), entry);
         let watchers = tables.watchers.iter().filter(|((watched, _), _)| watched == name);
-        let listeners: Vec<_> =
-            watchers.map(|((_, listener), watcher)| (listener.clone(), watcher.announce)).collect();
+        let listeners = Vec::from_iter(watchers.map(|((_, object), watcher)| Listener {
+            object: object.clone(),
+            owner: watcher.owner,
+            announce: watcher.announce,
+        }));
         drop(tables);
 
         if service.is_known_dead() {
@@ -135,7 +145,7 @@ impl Registry {
         if listener.is_known_dead() {
             self.unwatch(name, &listener);
         } else {
-            self.tell(&[(listener, announce)], name, self.service(name));
+            self.tell(&[Listener { object: listener, owner, announce }], name, self.service(name));
         }
         Ok(())
     }
@@ -148,11 +158,15 @@ impl Registry {
 
     /// Announces `service`, and then any that has taken the name meanwhile: another thread's notice
     /// of that one may have overtaken ours, and listeners must be left with the present service.
-    fn tell(&self, listeners: &[(Binder, Announce)], name: &Name, mut service: Option<Binder>) {
+    fn tell(&self, listeners: &[Listener], name: &Name, mut service: Option<Binder>) {
+        let mut time_left = HashMap::new();
         while let Some(told) = service {
-            for (listener, announce) in listeners {
-                let briefly = Context::OUTSIDE.within(NOTICE_TIMEOUT);
-                if let Err(error) = briefly.enter(|| announce(listener, name, &told)) {
+            for Listener { object, owner, announce } in listeners {
+                let (left, start) =
+                    (time_left.entry(owner).or_insert(NOTICE_TIMEOUT), Instant::now());
+                let sent = Context::OUTSIDE.within(*left).enter(|| announce(object, name, &told));
+                *left = left.saturating_sub(start.elapsed());
+                if let Err(error) = sent {
                     tracing::debug!(target: "binderkit", %error, ?name, "a watcher missed a service");
                 }
             }
@@ -198,4 +212,66 @@ fn within_quota(what: &str, owner: Caller, owners: impl Iterator<Item = Caller>)
 pub(crate) fn taken(name: &Name, owner: Option<Uid>) -> Error {
     let owner = owner.map_or_else(|| "another user".to_owned(), |uid| format!("uid {uid}"));
     Error::new(ErrorKind::Security, format!("the name {name:?} belongs to {owner}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+    use std::thread;
+
+    use super::*;
+    use crate::{Code, Parcel, Pid, Reader, Service};
+
+    struct Inert;
+
+    impl Service for Inert {
+        fn descriptor(&self) -> &str {
+            ""
+        }
+
+        fn on_transact(&self, _: Code, _: &mut Reader<'_>, _: &mut Parcel) -> Result<()> {
+            Ok(())
+        }
+    }
+
+    fn as_process<T>(pid: u32, work: impl FnOnce() -> T) -> T {
+        let caller = Some(Caller::new(Some(Pid(pid)), Some(Uid(1))));
+        Context { caller, deadline: None }.enter(work)
+    }
+
+    fn name(number: usize) -> Name {
+        Name::new(&number.to_string()).unwrap()
+    }
+
+    #[test]
+    fn a_process_has_only_so_many_names_and_watches() {
+        let (registry, object) = (Registry::new(Policy::Open), Binder::new(Inert));
+        let add = |number| registry.add(&name(number), &object);
+        let watch = |number| registry.watch(&name(number), &object, |_, _, _| Ok(()));
+        for request in [&add as &dyn Fn(usize) -> Result<()>, &watch] {
+            as_process(1, || {
+                (0..MOST_PER_PROCESS).try_for_each(request).unwrap();
+                assert_eq!(request(MOST_PER_PROCESS).unwrap_err().kind(), ErrorKind::TooLarge);
+            });
+            as_process(2, || request(MOST_PER_PROCESS)).unwrap();
+        }
+        as_process(1, || add(0)).unwrap();
+    }
+
+    #[test]
+    fn a_stuck_process_holds_up_an_add_only_once_for_all_its_watches() {
+        thread_local!(static WAITS: RefCell<Vec<Duration>> = RefCell::default());
+        let stuck: Announce = |_, _, _| {
+            let wait = Context::current().deadline.unwrap().duration_since(Instant::now());
+            WAITS.with_borrow_mut(|waits| waits.push(wait));
+            thread::sleep(wait);
+            Err(ErrorKind::TimedOut.into())
+        };
+        let registry = Registry::new(Policy::Open);
+        for _ in 0..3 {
+            as_process(1, || registry.watch(&name(0), &Binder::new(Inert), stuck)).unwrap();
+        }
+        registry.add(&name(0), &Binder::new(Inert)).unwrap();
+        assert_eq!(WAITS.take()[1..], [Duration::ZERO; 2]);
+    }
 }

@@ -183,6 +183,18 @@ fn a_service_that_its_own_process_replaces_is_dropped() {
 }
 
 #[test]
+fn a_service_that_another_process_replaces_is_dropped() {
+    for another_hosts in [false, true] {
+        in_domain(move |domain| {
+            let _host = another_hosts.then(|| domain.server("host"));
+            let (old, new) = (domain.server("job"), domain.server("job"));
+            old.wait_for(Event::Dropped(0));
+            assert_eq!(check(&domain.runtime(), "job"), Ok(new.pid()));
+        });
+    }
+}
+
+#[test]
 fn servers_that_start_together_agree_on_one_manager() {
     in_domain(|domain| {
         let names = ["a", "b", "c", "d", "e", "f"];

@@ -8,7 +8,7 @@ use std::fs::{self, File, Permissions, TryLockError};
 use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rustix::rand::{GetRandomFlags, getrandom};
 
@@ -96,11 +96,12 @@ impl Drop for Claim {
 pub(super) struct Claims {
     folder: Arc<Folder>,
     held: Mutex<HashMap<Name, Claim>>,
+    pub(super) on_revocation: OnceLock<Box<dyn Fn() + Send + Sync>>,
 }
 
 impl Claims {
     pub(super) fn new(folder: Arc<Folder>) -> Self {
-        Self { folder, held: Mutex::default() }
+        Self { folder, held: Mutex::default(), on_revocation: OnceLock::new() }
     }
 
     /// Stakes a new claim, which stands only if `register` succeeds.
@@ -126,6 +127,18 @@ impl Claims {
     /// The claim on `name`, unless another process has been given that name since.
     pub(super) fn standing(&self, name: &Name) -> Option<ClaimId> {
         lock(&self.held).get(name).filter(|claim| !claim.is_revoked()).map(|claim| claim.id)
+    }
+
+    /// Reports it if the claim on `name` has been revoked.
+    pub(super) fn review(&self, name: &Name) {
+        let is_revoked = lock(&self.held).get(name).is_some_and(Claim::is_revoked);
+        self.on_revocation.get().filter(|_| is_revoked).inspect(|react| react());
+    }
+
+    /// Drops the claim on `name` if it has been revoked, and says whether it had.
+    pub(super) fn forfeit(&self, name: &Name) -> bool {
+        let mut held = lock(&self.held);
+        held.get(name).is_some_and(Claim::is_revoked) && held.remove(name).is_some()
     }
 
     pub(super) fn release_all(&self) {

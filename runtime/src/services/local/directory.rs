@@ -1,13 +1,14 @@
 //! The client's side of `IServiceManager`.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use super::claim::Claims;
+use super::claim::{ClaimId, Claims};
 use super::generated::binderkit::{IServiceListener, IServiceManager, ServiceListenerStub};
 use crate::error::{Error, ErrorKind, Result};
 use crate::interface::Strong;
-use crate::object::{Binder, with_timeout};
+use crate::object::{Binder, Code, Service, with_timeout};
+use crate::parcel::{Parcel, Reader};
 use crate::services::directory::{Directory, Notify, Subscription};
 use crate::services::name::Name;
 
@@ -23,6 +24,11 @@ impl LocalDirectory {
     pub(super) fn new(manager: Binder, claims: Arc<Claims>) -> Self {
         Self { manager: Strong::unchecked(manager), claims }
     }
+
+    fn register(&self, name: &Name, service: &Binder, claim: ClaimId) -> Result<()> {
+        let tenure = Tenure { claims: Arc::downgrade(&self.claims), name: name.clone() };
+        self.manager.add(name.as_str(), service, claim.0, &Binder::new(tenure))
+    }
 }
 
 impl Directory for LocalDirectory {
@@ -31,12 +37,15 @@ impl Directory for LocalDirectory {
     }
 
     fn add(&self, name: &Name, service: &Binder) -> Result<()> {
-        self.claims.stake(name, |claim| self.manager.add(name.as_str(), service, claim.0))
+        self.claims.stake(name, |claim| self.register(name, service, claim))
     }
 
     fn restore(&self, name: &Name, service: &Binder) -> Result<()> {
-        let claim = self.claims.standing(name);
-        claim.map_or(Ok(()), |claim| self.manager.add(name.as_str(), service, claim.0))
+        self.claims.standing(name).map_or(Ok(()), |claim| self.register(name, service, claim))
+    }
+
+    fn forfeit(&self, name: &Name) -> bool {
+        self.claims.forfeit(name)
     }
 
     fn check(&self, name: &Name) -> Result<Option<Binder>> {
@@ -58,6 +67,28 @@ impl Directory for LocalDirectory {
         let watching = Watching { manager: self.manager.clone(), name: name.clone(), listener };
         self.manager.watch(name.as_str(), &watching.listener)?;
         Ok(Box::new(watching))
+    }
+}
+
+/// The manager holds this for as long as a service has its name, so dropping it is all it need say.
+struct Tenure {
+    claims: Weak<Claims>,
+    name: Name,
+}
+
+impl Service for Tenure {
+    fn descriptor(&self) -> &str {
+        ""
+    }
+
+    fn on_transact(&self, _: Code, _: &mut Reader<'_>, _: &mut Parcel) -> Result<()> {
+        Err(ErrorKind::UnknownTransaction.into())
+    }
+}
+
+impl Drop for Tenure {
+    fn drop(&mut self) {
+        self.claims.upgrade().inspect(|claims| claims.review(&self.name));
     }
 }
 

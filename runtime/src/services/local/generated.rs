@@ -81,12 +81,13 @@ pub mod binderkit {
 
     /// The manager of a local domain.
     pub trait IServiceManager: Send + Sync {
-        /// `claim` is the number of the lock file by which the caller holds the name.
+        /// `claim` numbers the caller's lock file. `tenure` is held until the name is lost.
         fn add(
             &self,
             name: &str,
             service: &::binderkit::Binder,
             claim: i64,
+            tenure: &::binderkit::Binder,
         ) -> ::binderkit::Result<()>;
         fn check(&self, name: &str) -> ::binderkit::Result<Option<::binderkit::Binder>>;
         fn list(&self) -> ::binderkit::Result<Vec<String>>;
@@ -138,8 +139,9 @@ pub mod binderkit {
             name: &str,
             service: &::binderkit::Binder,
             claim: i64,
+            tenure: &::binderkit::Binder,
         ) -> ::binderkit::Result<()> {
-            self.0.call(1, &[&name, service, &claim])
+            self.0.call(1, &[&name, service, &claim, tenure])
         }
 
         fn check(&self, name: &str) -> ::binderkit::Result<Option<::binderkit::Binder>> {
@@ -192,7 +194,8 @@ pub mod binderkit {
                     let name = request.read::<String>()?;
                     let service_2 = request.read()?;
                     let claim = request.read()?;
-                    let result = service.add(&name, &service_2, claim);
+                    let tenure = request.read()?;
+                    let result = service.add(&name, &service_2, claim, &tenure);
                     reply.send(result)
                 }
                 2 => {

@@ -27,12 +27,16 @@ impl Manager {
 }
 
 impl IServiceManager for Manager {
-    fn add(&self, name: &str, service: &Binder, claim: i64) -> Result<()> {
+    fn add(&self, name: &str, service: &Binder, claim: i64, tenure: &Binder) -> Result<()> {
         let (name, uid, claim) = (Name::new(name)?, Caller::current().uid(), ClaimId(claim));
         let (grants, granted) = (self.grants.clone(), name.clone());
         let withdraw = move || grants.withdraw(&granted, claim, uid);
         let admit = || self.grants.grant(&name, claim, uid);
-        let added = self.registry.add_if(&name, service, admit, withdraw.clone());
+        let (tenure, end) = (tenure.detached(), withdraw.clone());
+        let added = self.registry.add_if(&name, service, admit, move || {
+            end();
+            drop(tenure);
+        });
         if added.as_ref().is_err_and(|error| error.kind() != ErrorKind::Io) {
             // If it was on its way back, nobody must go on waiting for it.
             withdraw();

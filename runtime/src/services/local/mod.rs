@@ -168,6 +168,10 @@ impl Locator for LocalLocator {
         Some(lookout)
     }
 
+    fn on_replacement(&self, react: Box<dyn Fn() + Send + Sync>) {
+        self.claims.on_revocation.get_or_init(|| react);
+    }
+
     fn shutdown(&self) {
         self.claims.release_all();
         lock(&self.office).take();

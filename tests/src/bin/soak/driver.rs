@@ -10,7 +10,7 @@ use fastrand::Rng;
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
-use crate::actor::{Event, Holdings, Order};
+use crate::actor::{Event, Order};
 use crate::client::Tally;
 use crate::usage::Usage;
 
@@ -64,6 +64,7 @@ impl Driver {
         let witness = self.actor();
         let baseline = Usage::at_rest(&witness);
         let mut servers = NAMES.map(|name| self.server(name));
+        let (of_host, of_other) = self.baselines(&servers);
         let mut clients = [(); MORTAL_CLIENTS].map(|()| self.actor());
         clients.iter().chain([&witness]).for_each(|client| self.roam(client));
 
@@ -104,18 +105,37 @@ impl Driver {
             "  survivors checked {} calls, {} to objects handed on, and met {} deaths",
             tally.calls, tally.handed_on, tally.deaths
         );
+        clients.iter().for_each(|client| self.kill(client));
+        self.meet_all(&witness);
         for server in &servers {
-            eventually(|| match ask::<Holdings>(server, Order::Count).objects {
-                0 => Ok(()),
-                left => Err(format!("server {} still has {left} sessions", server.pid())),
-            });
+            let (role, before) =
+                if is_host(server) { ("host  ", of_host) } else { ("server", of_other) };
+            println!("  {role} before  {before}\n  {role} after   {}", before.await_return(server));
         }
-        clients.iter().chain(&servers).for_each(|mortal| self.kill(mortal));
+        servers.iter().for_each(|server| self.kill(server));
         println!(
             "  witness before {baseline}\n  witness after  {}",
             baseline.await_return(&witness)
         );
         self.audit(&witness);
+    }
+
+    /// What the host and another server hold while one client, which holds nothing, is linked to them.
+    fn baselines(&mut self, servers: &[Actor]) -> (Usage, Usage) {
+        let client = self.actor();
+        self.meet_all(&client);
+        let of = |hosts| servers.iter().find(|server| is_host(server) == hosts).unwrap();
+        Census::await_idle(&Vec::from_iter(servers.iter().map(Actor::pid)));
+        let baselines = (Usage::of(of(true)), Usage::of(of(false)));
+        self.kill(&client);
+        baselines
+    }
+
+    fn meet_all(&mut self, client: &Actor) {
+        for name in NAMES {
+            ask::<Tally>(client, Order::Visit(name.into(), self.random.u64(..)));
+        }
+        ask::<Tally>(client, Order::Rest);
     }
 
     fn actor(&self) -> Actor {

@@ -109,7 +109,11 @@ impl Local {
                 let started = contain(|| Ok(service.start(code, request)));
                 started.map_or_else(|error| Served::Now(Err(error)), Served::Later)
             }
-            _ => Served::Now(self.call(code, &request)),
+            _ => {
+                let reply = self.call(code, &request);
+                let_go(request);
+                Served::Now(reply)
+            }
         }
     }
 }
@@ -153,4 +157,10 @@ pub(crate) fn contain<T>(handler: impl FnOnce() -> Result<T>) -> Result<T> {
             Err(Error::new(ErrorKind::IllegalState, format!("the handler panicked: {text}")))
         }
     }
+}
+
+/// Drops what may be an object's last holder. A call must be seen through if the destructor panics.
+pub(crate) fn let_go<T>(holder: T) {
+    // The panic hook has reported it.
+    let _ = catch_unwind(AssertUnwindSafe(|| drop(holder)));
 }

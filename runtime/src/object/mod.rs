@@ -20,6 +20,6 @@ pub use death::DeathLink;
 pub use local::Service;
 
 pub(crate) use context::Context;
-pub(crate) use local::{Deferred, Served, contain};
+pub(crate) use local::{Deferred, Served, contain, let_go};
 pub(crate) use promise::{Pledge, Promise};
 pub(crate) use remote::{Anchor, Call, Mode, Remote};

@@ -14,7 +14,7 @@ use super::receive::Delivery;
 use super::role::Role;
 use super::train::{Car, Train};
 use crate::error::{Error, ErrorKind, Result};
-use crate::object::{Binder, Code, Served, contain};
+use crate::object::{Binder, Code, Served, let_go};
 use crate::parcel::Parcel;
 use crate::sync::lock;
 use crate::transport::common::Sleeper;
@@ -73,14 +73,6 @@ fn handle(
         return Served::Now(Err(Error::new(ErrorKind::TooLarge, why)));
     }
     Role::serve(chain, || target.serve(code, parcel, link.peer()))
-}
-
-/// A call may be its target's last holder, and must be seen through if the destructor panics.
-fn let_go(target: Binder) {
-    let _ = contain(|| {
-        drop(target);
-        Ok(())
-    });
 }
 
 fn conclude_oneway(link: &Link, cost: u32, outcome: &Result<Parcel>) {

@@ -137,3 +137,27 @@ fn calls_sent_before_a_shutdown_are_delivered() {
     drop(open);
     sizes.for_each(|size| assert_eq!(next(&runs), size));
 }
+
+#[test]
+fn an_argument_whose_destructor_panics_holds_up_no_later_call() {
+    struct Bomb;
+    impl Drop for Bomb {
+        fn drop(&mut self) {
+            panic!("the destructor fails");
+        }
+    }
+    let (domain, (slow, open, runs)) = (Domain::new(), gated());
+    let maker = object(|_: i32| {
+        let bomb = Bomb;
+        Ok(object(move |_: i32| Ok(size_of_val(&bomb) as i32)))
+    });
+    let (_server, _client, proxies) = serve_all(&domain, vec![slow, maker]);
+    let mut request = parcel(&0);
+    request.write(&call::<Binder>(&proxies[1], &0).unwrap()).unwrap();
+    proxies[0].transact_oneway(CODE, request).unwrap();
+    send(&proxies[0], &0).unwrap();
+    // By this reply our release has been read, so the waiting call is the last holder.
+    proxies[1].ping().unwrap();
+    drop(open);
+    (0..2).for_each(|_| next(&runs));
+}

@@ -11,8 +11,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 pub fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     match &existing {
-        // A device or a pipe cannot be replaced.
-        Some(metadata) if !metadata.is_file() => return fs::write(path, text),
+        // A device or a pipe cannot be replaced, and nor may the file behind a redirection.
+        Some(metadata) if !metadata.is_file() || names_a_descriptor(path) => {
+            return File::options().append(true).open(path)?.write_all(text.as_bytes());
+        }
         Some(_) if fs::read(path).is_ok_and(|old| old == text.as_bytes()) => return Ok(()),
         Some(_) => {}
         None => path.parent().map_or(Ok(()), fs::create_dir_all)?,
@@ -27,6 +29,15 @@ pub fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
     written
         .and_then(|()| fs::rename(&temporary, &path))
         .inspect_err(|_| drop(fs::remove_file(&temporary)))
+}
+
+/// Whether a path that exists leads, as `/dev/stdout` does, to one of a process's open files.
+fn names_a_descriptor(path: &Path) -> bool {
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let steps = std::iter::successors(Some(Path::new(".").join(path)), follow);
+    steps.filter_map(|step| fs::canonicalize(step.parent()?).ok()).any(|folder| {
+        folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
+    })
 }
 
 /// An unused, hidden name in the same folder, from which a rename to `path` is atomic.

@@ -68,7 +68,9 @@ fn definition(old: &Definition, new: &Definition, model: &Model, report: &mut Re
 
 fn enumerators(owner: &str, old: &Enum, new: &Enum, report: &mut Report) {
     let successors = by_name(&new.enumerators, |enumerator| &enumerator.name);
-    for before in &old.enumerators {
+    // Of several enumerators with one name, Android compares only the last.
+    let last = by_name(&old.enumerators, |enumerator| &enumerator.name);
+    for before in old.enumerators.iter().filter(|it| std::ptr::eq(last[&it.name], *it)) {
         let subject = format!("the enumerator `{owner}.{}`", before.name);
         match successors.get(&before.name) {
             None => {

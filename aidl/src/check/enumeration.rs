@@ -10,15 +10,12 @@ impl Checker<'_> {
     pub(super) fn enumeration(&mut self, scope: Scope<'_>) -> Enum {
         let written = &scope.declaration.enumerators;
         let union_tag = scope.declaration.kind == ast::Kind::UnionTag;
-        if written.is_empty() {
+        if written.is_empty() && !scope.declaration.lacks_members {
             self.error(
                 scope,
                 scope.declaration.name.span,
                 Diagnostic::new("an enum needs at least one enumerator"),
             );
-        }
-        if !union_tag {
-            self.unique(scope, "enumerator", written.iter().map(|enumerator| &enumerator.name));
         }
         // A faulty `@Backing` has its error, and the widest type adds no more.
         let backing = self.backing(scope).unwrap_or(Backing::Long);

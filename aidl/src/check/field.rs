@@ -64,13 +64,17 @@ impl Checker<'_> {
 
     pub(super) fn union(&mut self, scope: Scope<'_>) -> Union {
         let fields = self.fields(scope);
+        let tag = scope.nested().last().copied().unwrap_or(scope.id);
+        if scope.declaration.lacks_members {
+            return Union { fields, tag };
+        }
         let Some(first) = scope.declaration.fields.first() else {
             self.error(
                 scope,
                 scope.declaration.name.span,
                 Diagnostic::new("a union needs at least one field"),
             );
-            return Union { fields, tag: scope.id };
+            return Union { fields, tag };
         };
         if let Some(Field { ty, default: None, .. }) =
             fields.first().filter(|field| field.name == first.name.text)
@@ -91,7 +95,7 @@ impl Checker<'_> {
                 error.with_note("a new union holds its first field").with_help(help),
             );
         }
-        Union { fields, tag: scope.nested().last().copied().unwrap_or(scope.id) }
+        Union { fields, tag }
     }
 
     /// Java's getters capitalise the first letter of a field.

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 
 use super::annotation::{self, Place};
-use super::ty::has_raw_collection;
+use super::ty::{has_raw_collection, is_void};
 use super::{Checker, stability};
 use crate::diagnostic::{Diagnostic, wording};
 use crate::model::{
     AnnotationKind, Annotations, Argument, Direction, Interface, Method, Origin, Permission, Type,
     TypeKind, Value,
 };
-use crate::resolve::{Builtin, Scope, Target};
+use crate::resolve::Scope;
 use crate::syntax::{self, ast};
 
 /// The hundred ids above this one are kept for methods such as `getInterfaceVersion`.
@@ -142,8 +142,7 @@ impl Checker<'_> {
         annotations: Annotations,
         oneway: bool,
     ) -> Option<Option<Type>> {
-        let is_bare = written.arguments.is_empty() && written.dimensions.is_empty();
-        if is_bare && scope.target(written.name) == Target::Builtin(Builtin::Void) {
+        if is_void(scope, written) {
             for kind in annotations.iter().map(|annotation| annotation.kind) {
                 let span = annotation::find(&written.annotations, kind)
                     .map_or(written.span, |name| name.span);

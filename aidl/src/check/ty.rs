@@ -14,6 +14,11 @@ pub(super) fn has_raw_collection(ty: &Type) -> bool {
         || ty.parts().iter().any(has_raw_collection)
 }
 
+pub(super) fn is_void(scope: Scope<'_>, written: &ast::Type) -> bool {
+    let is_bare = written.arguments.is_empty() && written.dimensions.is_empty();
+    is_bare && scope.target(written.name) == Target::Builtin(Builtin::Void)
+}
+
 impl<'a> Checker<'a> {
     /// The definition of a type that a file defines.
     pub(super) fn named(&self, ty: &Type) -> Option<Scope<'a>> {
@@ -89,8 +94,14 @@ impl<'a> Checker<'a> {
                 error.with_help("put it before the whole type"),
             );
         }
-        let arguments: Vec<_> =
-            written.arguments.iter().map(|argument| self.annotated_type(scope, argument)).collect();
+        let takes_void = !matches!(scope.target(written.name), Target::Builtin(_));
+        let arguments = written.arguments.iter().map(|argument| {
+            if takes_void && is_void(scope, argument) && argument.annotations.is_empty() {
+                return Some(TypeKind::Void.into());
+            }
+            self.annotated_type(scope, argument)
+        });
+        let arguments: Vec<_> = arguments.collect();
         arguments.into_iter().collect()
     }
 

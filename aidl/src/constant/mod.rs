@@ -66,7 +66,7 @@ impl<'a> Constants<'a> {
     fn references(&self) -> Graph<Span> {
         let mut graph = Graph::new(self.slots.len());
         for (from, slot) in self.slots.iter().enumerate() {
-            if let (None, Some(previous)) = (slot.expression, self.previous(from)) {
+            if let Some(previous) = self.previous(from) {
                 graph.add(from, previous, slot.name.span);
             }
             for (term, span) in slot.expression.iter().flat_map(|expression| &expression.terms) {
@@ -81,8 +81,11 @@ impl<'a> Constants<'a> {
         graph
     }
 
+    /// As in Android's compiler it is found by name, so of two enumerators alike it is the first.
     fn previous(&self, slot: usize) -> Option<usize> {
-        (slot > self.first_slots[self.slots[slot].owner.index()]).then(|| slot - 1)
+        let Slot { owner, expression: None, .. } = self.slots[slot] else { return None };
+        let before = self.slots[self.first_slots[owner.index()]..slot].last()?;
+        self.by_name.get(&(owner, before.name.text.as_str())).copied()
     }
 
     fn cycle(&self, cycle: &[(usize, &Span)]) -> Diagnostic {
@@ -190,7 +193,9 @@ impl<'a> Constants<'a> {
             Target::Missing => return None,
         };
         let Some(&slot) = self.by_name.get(&(owner.id, &name.text)) else {
-            report.push(self.unknown(owner, reference, report).at(scope.at(name.span)));
+            if !owner.declaration.lacks_members {
+                report.push(self.unknown(owner, reference, report).at(scope.at(name.span)));
+            }
             return None;
         };
         let value = match &self.slots[slot].value.as_ref()?.value {

@@ -120,6 +120,8 @@ pub enum TypeKind {
     },
     /// An interface, a parcelable, a union or an enum.
     Named(Named),
+    /// `void`, as an argument of a generic parcelable. A method that returns it has no result.
+    Void,
 }
 
 /// A use of a type that a file defines.
@@ -140,6 +142,7 @@ pub struct Named {
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.kind {
+            TypeKind::Void => f.write_str("void"),
             TypeKind::Boolean => f.write_str("boolean"),
             TypeKind::Byte => f.write_str("byte"),
             TypeKind::Char => f.write_str("char"),

@@ -7,13 +7,10 @@ use std::thread;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{self, Source, Span};
-use crate::syntax::ast::Document;
-use crate::syntax::{self, Dialect};
+use crate::syntax::{self, Dialect, Parsed};
 
 /// A thread is worth starting for about this many files.
 const FILES_PER_THREAD: usize = 8;
-
-pub(super) type Parsed = Result<Document, Vec<Diagnostic>>;
 
 /// The outcome for each path, in order.
 pub(super) fn parse_all(paths: &[&Path], dialect: Dialect) -> Vec<Parsed> {
@@ -46,9 +43,11 @@ pub(super) fn parse_all(paths: &[&Path], dialect: Dialect) -> Vec<Parsed> {
 }
 
 fn parse(path: &Path, dialect: Dialect) -> Parsed {
-    let bytes = source::read(path).map_err(|error| {
-        let start = Source::new(path, Vec::new()).at(Span::default());
-        vec![Diagnostic::new(format!("cannot read this file: {error}")).at(start)]
-    })?;
-    syntax::parse(&Source::new(path, bytes), dialect)
+    match source::read(path) {
+        Ok(bytes) => syntax::parse(&Source::new(path, bytes), dialect),
+        Err(error) => {
+            let start = Source::new(path, Vec::new()).at(Span::default());
+            Diagnostic::new(format!("cannot read this file: {error}")).at(start).into()
+        }
+    }
 }

@@ -43,7 +43,7 @@ pub(super) struct Table {
     /// The outermost types that the model will hold.
     pub(super) needed: HashSet<DeclarationId>,
     identities: HashSet<PathBuf>,
-    /// The names, less `.aidl`, of the files that did not parse.
+    /// The names, less `.aidl`, of the files with syntax errors.
     broken: HashSet<String>,
     types: HashMap<String, DeclarationId>,
     /// Android lets a parcelable that a preprocessed file declares be used with no import.
@@ -67,13 +67,12 @@ impl Table {
             if origin == Origin::Preprocessed { Dialect::Preprocessed } else { Dialect::Source };
         for (path, parsed) in paths.iter().zip(read::parse_all(&paths, dialect)) {
             self.paths.push(path.into());
-            match parsed {
-                Ok(document) => self.add(document, origin, report),
-                Err(errors) => {
-                    self.broken
-                        .extend(path.file_stem().map(|stem| stem.to_string_lossy().into_owned()));
-                    report.extend(errors);
-                }
+            if !parsed.errors.is_empty() {
+                self.broken.extend(path.file_stem().map(|stem| stem.to_string_lossy().into()));
+            }
+            report.extend(parsed.errors);
+            if let Some(document) = parsed.document {
+                self.add(document, origin, report);
             }
         }
     }
@@ -212,7 +211,7 @@ impl Table {
         self.types.keys().map(String::as_str)
     }
 
-    /// Whether `name` may belong to a file that did not parse, whose errors are enough.
+    /// Whether `name` may belong to a file with syntax errors, which are enough.
     pub(super) fn may_be_broken(&self, name: &str) -> bool {
         name.split('.').any(|part| self.broken.contains(part))
     }

@@ -127,6 +127,12 @@ impl Location {
     pub fn column(&self) -> usize {
         self.source.line_and_column(self.span.start()).1
     }
+
+    /// How many bytes precede it, once the file is UTF-8 with `\n` line ends. To order places, this
+    /// is quicker than the column, which is counted each time.
+    pub fn offset(&self) -> usize {
+        self.span.start()
+    }
 }
 
 impl PartialEq for Location {

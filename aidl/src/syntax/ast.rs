@@ -45,6 +45,8 @@ pub(crate) struct Declaration {
     pub(crate) fields: Vec<Variable>,
     pub(crate) methods: Vec<Method>,
     pub(crate) enumerators: Vec<Enumerator>,
+    /// Whether some members did not parse, so that nothing follows from one's absence.
+    pub(crate) lacks_members: bool,
     /// Every type name in the members above, so that resolving them needs no walk of the tree.
     pub(crate) mentions: Vec<Name>,
 }

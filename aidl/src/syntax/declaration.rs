@@ -5,7 +5,6 @@ use super::ast::{Annotation, Declaration, Enumerator, Kind, Name};
 use super::grammar::{Children, Node, Rule, span};
 use super::tree::Builder;
 use crate::diagnostic::Diagnostic;
-use crate::limits::MAX_TYPE_DEPTH;
 use crate::model::Declared;
 use crate::source::Span;
 
@@ -34,7 +33,7 @@ impl Builder<'_> {
         };
 
         if let (Some(oneway), None) = (oneway, &body) {
-            self.error(span(&oneway), "an interface without a body cannot be `oneway`");
+            self.slip(span(&oneway), "an interface without a body cannot be `oneway`");
         }
         let may_be_dotted = kind.is_declared() || self.dialect == Dialect::Preprocessed;
         if name.text.contains('.') && !may_be_dotted {
@@ -44,12 +43,6 @@ impl Builder<'_> {
                 error.with_help(
                     "state the package in a `package` line, or nest the type in another",
                 ),
-            );
-        }
-        if self.open.len() == MAX_TYPE_DEPTH {
-            return self.error(
-                name.span,
-                format!("types are nested deeper than the limit of {MAX_TYPE_DEPTH}"),
             );
         }
 
@@ -82,7 +75,7 @@ impl Builder<'_> {
             let string = parts.required(Rule::string);
             let text = &string.as_str()[1..string.as_str().len() - 1];
             if let Some(message) = self.source.undecodable(span(&string)) {
-                self.error(span(&string), message);
+                self.slip(span(&string), message);
             }
             *slot = (!text.is_empty()).then(|| text.to_owned());
         }
@@ -120,7 +113,8 @@ impl Builder<'_> {
                 Rule::broken_member => self.broken(Rule::member, span),
                 Rule::broken_enumerator => self.broken(Rule::enumerator, span),
                 // After an earlier fault, recovery may well have swallowed the brace.
-                Rule::unclosed if self.errors.is_empty() => {
+                Rule::unclosed if !self.errors.is_empty() => self.slips = 0,
+                Rule::unclosed => {
                     let error =
                         Diagnostic::new("this `{` is never closed").at(self.source.at(opening));
                     self.errors.push(error.with_help("add `}` at the end of the type"));
@@ -142,7 +136,7 @@ impl Builder<'_> {
     /// Every union has a nested enum `Tag` that numbers its fields.
     fn add_union_tag(&mut self, index: usize) {
         let union = &self.document.declarations[index];
-        if union.kind != Kind::Union || union.fields.is_empty() {
+        if union.kind != Kind::Union || union.fields.is_empty() && !union.lacks_members {
             return;
         }
         let enumerators = union.fields.iter();
@@ -154,7 +148,8 @@ impl Builder<'_> {
             })
             .collect();
         let name = Name { text: "Tag".into(), span: union.name.span };
-        self.add(Declaration { kind: Kind::UnionTag, name, enumerators, ..Default::default() });
+        let (kind, lacks_members) = (Kind::UnionTag, union.lacks_members);
+        self.add(Declaration { kind, name, enumerators, lacks_members, ..Default::default() });
     }
 }
 

@@ -4,7 +4,6 @@ use super::ast::{Annotation, Argument, Method, Name, Type, Variable};
 use super::grammar::{Children, Node, Rule, span};
 use super::tree::Builder;
 use crate::diagnostic::Diagnostic;
-use crate::limits::MAX_TYPE_DEPTH;
 use crate::model::Direction;
 use crate::source::Span;
 
@@ -24,7 +23,7 @@ impl Builder<'_> {
             return self.declaration(first, annotations, comments_start);
         }
 
-        let mut ty = self.outermost_type(first);
+        let mut ty = self.ty(first);
         ty.annotations.splice(..0, annotations);
         let name = self.name(&children.required(Rule::name));
         let comments = Span::new(comments_start, name.span.start());
@@ -35,7 +34,7 @@ impl Builder<'_> {
             return self.current().methods.push(method);
         }
         if let Some(oneway) = oneway {
-            self.error(span(&oneway), "only a method or an interface can be `oneway`");
+            self.slip(span(&oneway), "only a method or an interface can be `oneway`");
         }
         let value = children.later(Rule::expression).map(|node| self.expression(node));
         let declaration = self.current();
@@ -62,17 +61,8 @@ impl Builder<'_> {
             "out" => (Direction::Out, span(&node)),
             _ => (Direction::InOut, span(&node)),
         });
-        let ty = self.outermost_type(children.required(Rule::ty));
+        let ty = self.ty(children.required(Rule::ty));
         Argument { direction, ty, name: self.name(&children.required(Rule::name)) }
-    }
-
-    fn outermost_type(&mut self, node: Node<'_>) -> Type {
-        let ty = self.ty(node);
-        if levels(&ty) > MAX_TYPE_DEPTH {
-            let message = format!("this type is nested deeper than the limit of {MAX_TYPE_DEPTH}");
-            self.error(ty.span, message);
-        }
-        ty
     }
 
     fn ty(&mut self, node: Node<'_>) -> Type {
@@ -134,10 +124,4 @@ impl Builder<'_> {
         }
         Annotation { name, parameters }
     }
-}
-
-/// How many type arguments and dimensions lie on the longest way into a type.
-fn levels(ty: &Type) -> usize {
-    ty.dimensions.len()
-        + ty.arguments.iter().map(|argument| 1 + levels(argument)).max().unwrap_or(0)
 }

@@ -29,11 +29,22 @@ pub(crate) enum Dialect {
 /// The stack that [`parse`] needs for the deepest nesting allowed, with room to spare.
 pub(crate) const STACK_BYTES: usize = 16 << 20;
 
-/// The file's tree, or all of its syntax errors.
-pub(crate) fn parse(
-    source: &Arc<Source>,
-    dialect: Dialect,
-) -> Result<ast::Document, Vec<Diagnostic>> {
-    nesting::check(source).map_err(|error| vec![error])?;
-    tree::Builder::new(source, dialect).document()
+/// What a file gave.
+pub(crate) struct Parsed {
+    /// The tree, unless an error leaves its shape in doubt.
+    pub(crate) document: Option<ast::Document>,
+    pub(crate) errors: Vec<Diagnostic>,
+}
+
+impl From<Diagnostic> for Parsed {
+    fn from(error: Diagnostic) -> Self {
+        Self { document: None, errors: vec![error] }
+    }
+}
+
+pub(crate) fn parse(source: &Arc<Source>, dialect: Dialect) -> Parsed {
+    match nesting::check(source) {
+        Ok(()) => tree::Builder::new(source, dialect).document(),
+        Err(error) => error.into(),
+    }
 }

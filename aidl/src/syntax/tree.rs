@@ -6,9 +6,9 @@ use pest::Parser;
 
 use super::ast::{Declaration, Document, Mention, Name};
 use super::grammar::{Children, Grammar, Node, Rule, span};
-use super::{Dialect, fault};
+use super::token::{Token, tokens};
+use super::{Dialect, Parsed, fault};
 use crate::diagnostic::Diagnostic;
-use crate::limits::MAX_NAME_BYTES;
 use crate::source::{Source, Span};
 
 /// Past this many, a file is not AIDL and more errors would only bury those of other files.
@@ -21,22 +21,27 @@ pub(super) struct Builder<'a> {
     /// The positions of the declarations whose bodies are being read, outermost first.
     pub(super) open: Vec<usize>,
     pub(super) errors: Vec<Diagnostic>,
+    /// How many of the errors are known to leave the rest of the tree as its author meant it.
+    pub(super) slips: usize,
 }
 
 impl<'a> Builder<'a> {
     pub(super) fn new(source: &'a Arc<Source>, dialect: Dialect) -> Self {
         let (package, imports, declarations) = Default::default();
         let document = Document { source: Arc::clone(source), package, imports, declarations };
-        Self { source, dialect, document, open: Vec::new(), errors: Vec::new() }
+        Self { source, dialect, document, open: Vec::new(), errors: Vec::new(), slips: 0 }
     }
 
-    pub(super) fn document(mut self) -> Result<Document, Vec<Diagnostic>> {
+    pub(super) fn document(mut self) -> Parsed {
         let start_of_file = self.source.at(Span::default());
-        let nodes = Grammar::parse(Rule::document, &self.source.text).map_err(|error| {
+        let nodes = match Grammar::parse(Rule::document, &self.source.text) {
+            Ok(nodes) => nodes,
             // The grammar accepts any text, so this is pest running out of stack.
-            let message = format!("cannot parse this file: {}", error.variant.message());
-            vec![Diagnostic::new(message).at(start_of_file.clone())]
-        })?;
+            Err(error) => {
+                let message = format!("cannot parse this file: {}", error.variant.message());
+                return Diagnostic::new(message).at(start_of_file).into();
+            }
+        };
         let mut comments_start = 0;
         for node in nodes {
             let span = span(&node);
@@ -52,7 +57,8 @@ impl<'a> Builder<'a> {
             self.errors
                 .push(error.with_help("add an `interface`, `parcelable`, `union` or `enum`"));
         }
-        if self.errors.is_empty() { Ok(self.document) } else { Err(self.errors) }
+        let is_sound = self.errors.len() == self.slips && self.slips < MAX_SYNTAX_ERRORS;
+        Parsed { document: is_sound.then_some(self.document), errors: self.errors }
     }
 
     fn top_level(&mut self, node: Node<'_>, comments_start: usize) {
@@ -67,7 +73,7 @@ impl<'a> Builder<'a> {
         let Document { package, imports, declarations, .. } = &self.document;
         if rule == Rule::import {
             if !declarations.is_empty() {
-                self.error(name.span, "imports must come before the first type");
+                self.slip(name.span, "imports must come before the first type");
             }
             self.document.imports.push(name);
         } else if self.dialect == Dialect::Preprocessed {
@@ -86,10 +92,23 @@ impl<'a> Builder<'a> {
         self.errors.push(Diagnostic::new(message).at(self.source.at(span)));
     }
 
+    /// Reports an error that does not keep the file from being checked further.
+    pub(super) fn slip(&mut self, span: Span, message: impl Into<String>) {
+        self.error(span, message);
+        self.slips += 1;
+    }
+
     /// Reports text that should have matched `rule`.
     pub(super) fn broken(&mut self, rule: Rule, span: Span) {
-        if self.errors.len() < MAX_SYNTAX_ERRORS {
-            self.errors.push(fault::explain(self.source, rule, span.start()));
+        if self.errors.len() >= MAX_SYNTAX_ERRORS {
+            return;
+        }
+        self.errors.push(fault::explain(self.source, rule, span.start()));
+        // Anything else may have hidden an import or a type, or put members in the wrong one.
+        let mut skipped = tokens(&self.source.text[..span.end()], span.start());
+        if rule != Rule::top_level && !skipped.any(|(token, _)| token == Token::Symbol('{')) {
+            self.current().lacks_members = true;
+            self.slips += 1;
         }
     }
 
@@ -106,11 +125,11 @@ impl<'a> Builder<'a> {
         Mention(mentions.len() - 1)
     }
 
-    pub(super) fn name(&mut self, node: &Node<'_>) -> Name {
-        self.bounded(Name { text: node.as_str().to_owned(), span: span(node) })
+    pub(super) fn name(&self, node: &Node<'_>) -> Name {
+        Name { text: node.as_str().to_owned(), span: span(node) }
     }
 
-    pub(super) fn path(&mut self, node: Node<'_>) -> Name {
+    pub(super) fn path(&self, node: Node<'_>) -> Name {
         let mut path = Name { text: String::with_capacity(32), span: span(&node) };
         for part in node.into_inner() {
             if !path.text.is_empty() {
@@ -119,17 +138,6 @@ impl<'a> Builder<'a> {
             path.text.push_str(part.as_str());
             path.span = path.span.to(span(&part));
         }
-        self.bounded(path)
-    }
-
-    fn bounded(&mut self, mut name: Name) -> Name {
-        if name.text.len() > MAX_NAME_BYTES {
-            self.error(
-                name.span,
-                format!("this name is longer than the limit of {MAX_NAME_BYTES} characters"),
-            );
-            name.text.truncate(MAX_NAME_BYTES);
-        }
-        name
+        path
     }
 }

@@ -99,7 +99,11 @@ fn types_nest_up_to_the_limit() {
         )
     };
     let dimensions = |depth| format!("parcelable Foo {{ int{} a; }}", "[1]".repeat(depth));
-    for text in [definitions as fn(usize) -> String, arguments, dimensions] {
+    let mixed = |depth: usize| {
+        let inner = "[1]".repeat(depth - 3);
+        format!("parcelable Foo<A, B> {{ Foo<int{inner}, int>[2][2] a; int[2] b; }}")
+    };
+    for text in [definitions as fn(usize) -> String, arguments, dimensions, mixed] {
         compile_foo(text(MAX_TYPE_DEPTH)).unwrap();
         assert_refused(compile_foo(text(MAX_TYPE_DEPTH + 1)), "deeper than the limit of 64");
     }
@@ -153,6 +157,9 @@ fn a_name_that_is_too_long_is_refused() {
     let field = |length| compile_foo(format!("parcelable Foo {{ int {}; }}", "a".repeat(length)));
     field(MAX_NAME_BYTES).unwrap();
     assert_refused(field(MAX_NAME_BYTES + 1), "longer than the limit");
+    let dotted = "a /* b */ . ".repeat(MAX_NAME_BYTES / 2);
+    assert_refused(compile_foo(format!("parcelable Foo {{ {dotted}A a; }}")), "longer than the");
+    assert_eq!(constant(&format!("{}1", "0".repeat(MAX_NAME_BYTES * 2))), Value::Int(1));
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod names;
 mod objects;
 mod options;
 mod records;
+mod released;
 mod replies;
 mod security;
 mod snapshots;

@@ -5,7 +5,6 @@ mod json;
 mod terminal;
 
 use std::error::Error;
-use std::io;
 use std::process::ExitCode;
 
 use binderkit_aidl::Diagnostics;
@@ -33,14 +32,7 @@ fn main() -> ExitCode {
         Ok(code) => return code,
         Err(error) => error,
     };
-    // The reader of our output has seen enough, as `head` does.
-    if error
-        .downcast_ref()
-        .is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe)
-    {
-        return ExitCode::SUCCESS;
-    }
     let prefix = if error.is::<Diagnostics>() { "" } else { "error: " };
-    eprintln!("{prefix}{}", terminal::escape_lines(&error.to_string()));
+    terminal::eprint_line(format_args!("{prefix}{error}"));
     ExitCode::FAILURE
 }

@@ -3,9 +3,27 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-/// Prints a line. Unlike `println!`, it fails rather than panics when the reader has gone.
+/// Prints to stdout. A reader that has seen enough, such as `head`, neither cuts a command short nor
+/// changes its exit status.
+pub(crate) fn print(text: impl Display) -> io::Result<()> {
+    print_verbatim(&escape_lines(&text.to_string()))
+}
+
 pub(crate) fn print_line(text: impl Display) -> io::Result<()> {
-    writeln!(io::stdout(), "{}", escape_lines(&text.to_string()))
+    print(format_args!("{text}\n"))
+}
+
+/// As [`print`], for source code, which JSON's escapes would change.
+pub(crate) fn print_verbatim(text: &str) -> io::Result<()> {
+    match io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written,
+    }
+}
+
+/// Prints a line to stderr. If that is closed, the exit status is all that is left to say it.
+pub(crate) fn eprint_line(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{}", escape_lines(&text.to_string()));
 }
 
 /// Keeps line breaks and tabs. The escapes are JSON's, so JSON stays valid and means the same.

@@ -99,3 +99,19 @@ fn the_depfile_targets_the_output() {
     let depfile = read(&project, "out.d");
     assert!(depfile.starts_with("out.rs :") && depfile.contains("aidl/q/Rect.aidl"), "{depfile}");
 }
+
+#[test]
+fn a_file_behind_a_redirection_keeps_what_it_holds() {
+    let project = project();
+    let (_, source, _) = generate(project.path(), &["-o", "-"]);
+    assert!(source.contains("pub trait IFoo"), "{source}");
+    for output in ["/dev/stdout", "/dev/fd/1"] {
+        let log = project.path().join("log");
+        fs::write(&log, "earlier\n").unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_binderkit"));
+        command.stdout(fs::File::options().append(true).open(log).unwrap());
+        command.current_dir(project.path()).args(["gen", "aidl", "-o", output]);
+        assert!(command.status().unwrap().success());
+        assert_eq!(read(&project, "log"), format!("earlier\n{source}"), "{output}");
+    }
+}

@@ -1,11 +1,11 @@
 //! `binderkit completions`
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::CommandFactory;
 use clap_complete::Shell;
 
+use crate::terminal::print_verbatim;
 use crate::{Cli, Outcome};
 
 /// Print a shell's completion script
@@ -22,7 +22,7 @@ impl Completions {
         // Into memory first, because the generator panics if a write fails.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "binderkit", &mut script);
-        io::stdout().write_all(&script)?;
+        print_verbatim(&String::from_utf8(script)?)?;
         Ok(ExitCode::SUCCESS)
     }
 }

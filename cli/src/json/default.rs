@@ -1,5 +1,7 @@
 //! What a field holds when nobody says.
 
+use binderkit::Parcelable;
+use binderkit::java::{Bundle, PersistableBundle};
 use binderkit_aidl::Model;
 use binderkit_aidl::model::{Field, Kind, Type, TypeKind, Value};
 use serde_json::{Value as Json, json};
@@ -38,7 +40,9 @@ fn of_type(model: &Model, ty: &Type, copies: usize, depth: usize) -> Result<Json
         TypeKind::Named(named) => match &model[named.id].kind {
             Kind::Enum(_) => json!(0),
             Kind::Parcelable(_) => json!({}),
-            Kind::Declared(_) if named.name.ends_with("Bundle") => json!({}),
+            Kind::Declared(_) if matches!(&*named.name, Bundle::NAME | PersistableBundle::NAME) => {
+                json!({})
+            }
             Kind::Union(union) => {
                 let first = &union.fields[0];
                 let value = match &first.default {

@@ -101,7 +101,9 @@ impl<'a> Signature<'a> {
             let json = || {
                 self.parse(
                     ty,
-                    words.get(index).ok_or_else(|| Fault::new(format!("a {ty} is missing")))?,
+                    words
+                        .get(index)
+                        .ok_or_else(|| Fault::new(format!("expected {ty}, found nothing")))?,
                 )
             };
             let written = match (direction, &ty.kind) {

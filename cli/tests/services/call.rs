@@ -74,7 +74,9 @@ fn requests_are_libbinders_and_its_replies_are_understood() {
 }
 
 const ECHO: &str = "import android.os.Bundle;
+parcelable OwnBundle;
 interface IEcho {
+    parcelable Wrapper { OwnBundle opaque; Bundle shipped; }
     parcelable Node { int weight = 7; @nullable(heap=true) Node next; ParcelableHolder more; }
     parcelable Blank {}
     enum Colour { RED, GREEN }
@@ -88,6 +90,7 @@ interface IEcho {
     List list(in List value);
     int[2] pair(in int[2] value);
     Node notANode(int value);
+    Wrapper wrapper(in Wrapper value);
 }";
 
 /// Each method gives back its arguments.
@@ -115,6 +118,7 @@ fn values_come_back_as_they_were_typed() {
         ("real -0.1", json!(-0.1)),
         ("real NaN", json!("NaN")),
         ("colour GREEN", json!("GREEN")),
+        ("wrapper {}", json!({"opaque": null, "shipped": {}})),
         ("fromOlderPeer {}", leaf.clone()),
         (
             r#"node {"next":{},"more":{"IEcho.Node":{}}}"#,
@@ -142,7 +146,7 @@ fn a_mistake_is_named_with_its_fix() {
             "argument `value`: expected float, found \"x\"; the method is `float real(float value)`",
         ),
         ("echo real 1e99", "expected float"),
-        ("echo real", "argument `value`: a float is missing"),
+        ("echo real", "argument `value`: expected float, found nothing"),
         ("echo real 1 2", "too many arguments: 2 for 1"),
         ("echo text null", "expected String, found null"),
         ("echo colour GREN", "there is no enumerator `GREN`; the nearest is `GREEN`"),

@@ -1,6 +1,5 @@
 //! `binderkit gen`
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
@@ -8,8 +7,8 @@ use std::time::Duration;
 use binderkit_codegen::Builder;
 use similar::TextDiff;
 
-use crate::Outcome;
 use crate::commands::compiler::Sources;
+use crate::{Outcome, terminal};
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -25,7 +24,7 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     sources: Sources,
 
-    /// The file to write. It is left untouched if it would not change
+    /// The file to write, or - for stdout. It is left untouched if it would not change
     #[arg(short, long, value_name = "FILE.rs")]
     output: PathBuf,
 
@@ -102,8 +101,12 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if arguments.check {
         return check(output, &source);
     }
-    binderkit_aidl::write_atomically(output, &source)
-        .map_err(|cause| format!("cannot write {}: {cause}", output.display()))?;
+    if output == "-" || output == "/dev/stdout" {
+        terminal::print_verbatim(&source)?;
+    } else {
+        binderkit_aidl::write_atomically(output, &source)
+            .map_err(|cause| format!("cannot write {}: {cause}", output.display()))?;
+    }
     arguments.sources.write_depfile(&compilation, output)?;
     Ok(ExitCode::SUCCESS)
 }
@@ -116,9 +119,7 @@ fn check(path: &Path, fresh: &str) -> Outcome {
     if stored == fresh {
         return Ok(ExitCode::SUCCESS);
     }
-    let stored = stored.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}");
     let diff = TextDiff::configure().timeout(DIFF_EFFORT).diff_lines(stored.as_str(), fresh);
-    // The verdict stands even if nobody reads the whole diff.
-    let _ = write!(io::stdout(), "{}", diff.unified_diff().header(&name, "generated"));
+    terminal::print(diff.unified_diff().header(&name, "generated"))?;
     Err(format!("{name} is stale; run this command without --check to update it").into())
 }

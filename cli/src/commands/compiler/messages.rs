@@ -1,11 +1,8 @@
-//! Prints diagnostics for people or for editors, and results for pipes.
+//! Prints diagnostics for people or for editors.
 
 use std::io::{self, IsTerminal, Write};
-use std::process::ExitCode;
 
 use binderkit_aidl::{Diagnostics, Style};
-
-use crate::Outcome;
 
 #[derive(clap::Args)]
 pub(crate) struct Messages {
@@ -42,13 +39,5 @@ impl Messages {
                 writeln!(stderr, "{}", errors.render(style))
             }
         }
-    }
-}
-
-/// Prints a command's result. A reader that has seen enough, such as `head`, is no failure.
-pub(super) fn print_result(text: &str) -> Outcome {
-    match writeln!(io::stdout(), "{text}") {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(ExitCode::SUCCESS),
     }
 }

@@ -7,7 +7,7 @@ use binderkit_aidl::{api, write_atomically};
 
 use crate::Outcome;
 use crate::commands::compiler::Sources;
-use crate::commands::compiler::messages::print_result;
+use crate::terminal::print_line;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -29,7 +29,8 @@ impl Args {
                 .iter()
                 .map(|file| format!("// {}\n{}", file.path.display(), file.text))
                 .collect();
-            return print_result(texts.join("\n").trim_end());
+            print_line(texts.join("\n").trim_end())?;
+            return Ok(ExitCode::SUCCESS);
         };
         for file in files {
             let path = folder.join(file.path);

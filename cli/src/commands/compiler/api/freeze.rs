@@ -6,8 +6,9 @@ use std::process::ExitCode;
 use binderkit_aidl::api::{self, Destination};
 
 use crate::Outcome;
-use crate::commands::compiler::messages::{Messages, print_result};
+use crate::commands::compiler::messages::Messages;
 use crate::commands::compiler::sources::Flags;
+use crate::terminal::print_line;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -37,11 +38,12 @@ impl Args {
             api::freeze(&self.flags.options(&self.inputs), &destination.unwrap_or_default());
         let Some(frozen) = self.messages.report(frozen) else { return Ok(ExitCode::FAILURE) };
         let verb = if frozen.is_new { "froze" } else { "nothing has changed since" };
-        print_result(&format!(
+        print_line(format!(
             "{verb} version {} in {}, with hash {}",
             frozen.version,
             frozen.folder.display(),
             frozen.hash
-        ))
+        ))?;
+        Ok(ExitCode::SUCCESS)
     }
 }

@@ -7,7 +7,8 @@ use std::process::ExitCode;
 use binderkit_aidl::api;
 
 use crate::Outcome;
-use crate::commands::compiler::messages::{Messages, print_result};
+use crate::commands::compiler::messages::Messages;
+use crate::terminal::print_line;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -26,6 +27,8 @@ pub(crate) struct Args {
 impl Args {
     pub(super) fn run(self) -> Outcome {
         let hash = self.messages.report(api::hash(&self.folder, self.version));
-        hash.map_or(Ok(ExitCode::FAILURE), |hash| print_result(&hash))
+        let Some(hash) = hash else { return Ok(ExitCode::FAILURE) };
+        print_line(hash)?;
+        Ok(ExitCode::SUCCESS)
     }
 }

@@ -121,3 +121,16 @@ fn a_cycle_of_parcelables_is_boxed() {
     let source = Builder::new().input(folder(&files).path()).generate().unwrap();
     assert!(source.contains("Box<A>") && source.contains("Box<B>") && source.contains("c: C,"));
 }
+
+#[test]
+fn a_trait_that_rust_derive_cannot_give_is_explained() {
+    let files = [
+        ("A.aidl", "@RustDerive(Eq=true, Copy=true) parcelable A { int count; B inner; }"),
+        ("B.aidl", "@RustDerive(Eq=true, Copy=true) parcelable B { float ratio; }"),
+    ];
+    let source = Builder::new().input(folder(&files).path()).generate().unwrap();
+    let excuses: Vec<_> = source.lines().filter(|line| line.contains("@RustDerive")).collect();
+    let excuse =
+        |field| format!("/// It is not `Eq`, as `@RustDerive` asks, because `{field}` cannot be.");
+    assert_eq!(excuses, ["inner", "ratio"].map(excuse));
+}

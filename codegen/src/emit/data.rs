@@ -9,7 +9,7 @@ use crate::plan::{LARGEST_STANDARD_ARRAY, Runtime, Shape};
 
 impl Scope<'_> {
     /// `#[derive]` for the `basic` traits and those that the plan adds. `serde_options` join serde's
-    /// own attribute.
+    /// own attribute. The type's documentation ends with any trait that had to be left out.
     pub(super) fn derives(&self, basic: &[&str], serde_options: TokenStream) -> TokenStream {
         let derives = &self.own().derives;
         let added = derives.standard.iter().filter(|name| !basic.contains(name));
@@ -22,7 +22,12 @@ impl Scope<'_> {
                 #[serde(crate = "::binderkit::__private::serde" #unbounded #serde_options)]
             }
         });
-        quote!(#[derive(#(#standard),* #(, #custom)*)] #serde)
+        let excuses = derives.impossible.iter().map(|(name, field)| {
+            let field = &self.own().members.items[*field];
+            format!(" It is not `{name}`, as `@RustDerive` asks, because `{field}` cannot be.")
+        });
+        let gap = (self.ty.docs.text.is_some() && excuses.len() > 0).then(|| quote!(#[doc = ""]));
+        quote!(#gap #(#[doc = #excuses])* #[derive(#(#standard),* #(, #custom)*)] #serde)
     }
 
     /// The traits that every parcelable and union has, less those written out elsewhere.

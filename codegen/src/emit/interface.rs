@@ -137,7 +137,11 @@ pub(super) fn dispatch(
     let [service, code, request, reply] =
         ["service", "code", "request", "reply"].map(|name| scope.local(name));
     let unless_unused = |used: bool, name| if used { quote!(#name) } else { quote!(_) };
-    let service = unless_unused(!methods.is_empty(), service);
+    let body = match methods {
+        [] => quote!(#reply.unknown()),
+        _ => quote!(match #code { #(#arms)* _ => #reply.unknown() }),
+    };
+    let [service, code] = [service, code].map(|name| unless_unused(!methods.is_empty(), name));
     let request = unless_unused(methods.iter().any(Method::reads_request), request);
     quote! {
         #function(
@@ -146,7 +150,7 @@ pub(super) fn dispatch(
             #request: &mut ::binderkit::Reader<'_>,
             #reply: ::binderkit::__private::Reply<'_>,
         ) -> ::binderkit::Result<()> {
-            match #code { #(#arms)* _ => #reply.unknown() }
+            #body
         }
     }
 }

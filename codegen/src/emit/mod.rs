@@ -61,8 +61,8 @@ fn placed_in(module: ModuleId, item: Item) -> Item {
 
 /// An included file cannot have inner attributes, so each outermost item has its own.
 fn with_lints_allowed(mut item: Item) -> Item {
-    // The names, the sizes and the number of arguments are the AIDL's, and a checked-in file must
-    // stay quiet under the lints of later compilers.
+    // Only lints that the AIDL's own names, values, comments and shapes can set off. Any other
+    // warning is a fault of this generator.
     let allow: syn::Attribute = parse_quote! {
         #[allow(
             dead_code,
@@ -75,10 +75,23 @@ fn with_lints_allowed(mut item: Item) -> Item {
             unnameable_types,
             unreachable_pub,
             unused_qualifications,
-            clippy::all,
-            clippy::nursery,
-            clippy::pedantic,
-            clippy::restriction,
+            clippy::approx_constant,
+            clippy::builtin_type_shadow,
+            clippy::derivable_impls,
+            clippy::disallowed_names,
+            clippy::doc_lazy_continuation,
+            clippy::duplicate_underscore_argument,
+            clippy::enum_variant_names,
+            clippy::excessive_precision,
+            clippy::just_underscores_and_digits,
+            clippy::large_enum_variant,
+            clippy::len_without_is_empty,
+            clippy::module_inception,
+            clippy::new_ret_no_self,
+            clippy::too_many_arguments,
+            clippy::type_complexity,
+            clippy::upper_case_acronyms,
+            clippy::wrong_self_convention,
             rustdoc::all
         )]
     };

@@ -14,6 +14,7 @@ impl Scope<'_> {
             quote!(#wrapper<#inner>)
         };
         match shape {
+            Shape::Unit => quote!(()),
             Shape::Primitive(primitive) => self.primitive(*primitive),
             Shape::String => self.prelude("String"),
             Shape::Runtime(Runtime::Binder) => quote!(::binderkit::Binder),

@@ -21,6 +21,8 @@ pub(crate) struct Derives {
     pub(crate) standard: Vec<&'static str>,
     pub(crate) serde: bool,
     pub(crate) custom: Vec<RustPath>,
+    /// What `@RustDerive` asks for in vain, each with the position of a field that lacks it.
+    pub(crate) impossible: Vec<(&'static str, usize)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,10 +107,19 @@ pub(super) fn choose(
         Chooser { model, settings, bindings, fields, within: graph::reversed(&contains), contains };
     let mut all: Vec<Derives> = model.types().map(|_| Derives::default()).collect();
     for (wanted, name) in STANDARD {
-        let holders = all.iter_mut().zip(chooser.holders(wanted));
-        holders.filter(|(_, holds)| *holds).for_each(|(derives, _)| derives.standard.push(name));
+        let blocked = chooser.blocked(wanted);
+        let holders = chooser.holders(wanted, &blocked);
+        for ((ty, derives), holds) in model.types().zip(&mut all).zip(holders) {
+            if holds {
+                derives.standard.push(name);
+            } else if ty.annotations.rust_derives().any(|asked| asked == name) {
+                let obstacle = chooser.obstacle(ty, wanted, &blocked);
+                derives.impossible.extend(obstacle.map(|field| (name, field)));
+            }
+        }
     }
-    for (derives, holds) in all.iter_mut().zip(chooser.holders(Trait::Serde)) {
+    let holders = chooser.holders(Trait::Serde, &chooser.blocked(Trait::Serde));
+    for (derives, holds) in all.iter_mut().zip(holders) {
         derives.serde = holds;
     }
     for derive in &settings.derives {
@@ -140,10 +151,22 @@ struct Chooser<'a> {
 }
 
 impl Chooser<'_> {
-    /// For each type, whether it gets the trait.
-    fn holders(&self, wanted: Trait) -> Vec<bool> {
+    /// For each type, whether it cannot have the trait.
+    fn blocked(&self, wanted: Trait) -> Vec<bool> {
         let unfit = self.model.types().filter(|ty| !self.is_fit(ty, wanted));
-        let blocked = graph::reachable(&self.within, unfit.map(|ty| ty.id.index()));
+        graph::reachable(&self.within, unfit.map(|ty| ty.id.index()))
+    }
+
+    /// The first field that keeps a type from having the trait.
+    fn obstacle(&self, ty: &Definition, wanted: Trait, blocked: &[bool]) -> Option<usize> {
+        self.fields[ty.id.index()].iter().position(|field| {
+            let held = named_types(std::slice::from_ref(field));
+            !wanted.fits_field(field) || held.iter().any(|&index| blocked[index])
+        })
+    }
+
+    /// For each type, whether it gets the trait.
+    fn holders(&self, wanted: Trait, blocked: &[bool]) -> Vec<bool> {
         let askers = self.model.types().filter(|ty| self.asks(ty, wanted)).map(|ty| ty.id.index());
         graph::reachable(&self.contains, askers.filter(|&index| !blocked[index]))
     }

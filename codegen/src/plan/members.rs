@@ -59,9 +59,7 @@ impl Members {
 
         // Constants share a namespace with variants, so all are named together, as declared.
         let mut order: Vec<_> = (0..members.len()).collect();
-        order.sort_by_key(|&index| {
-            (members[index].location.line(), members[index].location.column())
-        });
+        order.sort_by_key(|&index| members[index].location.offset());
         let declared = order.iter().map(|&index| (members[index].case, members[index].name));
         let metadata = METADATA.into_iter().filter(|_| matches!(ty.kind, Kind::Interface(_)));
         let mut idents = numbered(declared.chain(metadata), |_| false);

@@ -8,6 +8,8 @@ use super::{Binding, graph};
 /// An owned Rust type, before it is spelt for a module.
 #[derive(Clone)]
 pub(crate) enum Shape {
+    /// `void` as a type argument.
+    Unit,
     Primitive(Primitive),
     String,
     Runtime(Runtime),
@@ -193,6 +195,7 @@ impl Shaper<'_> {
             })
         };
         match &ty.kind {
+            TypeKind::Void => Shape::Unit,
             TypeKind::Boolean => Shape::Primitive(Primitive::Bool),
             TypeKind::Byte => Shape::Primitive(Primitive::I8),
             TypeKind::Char => Shape::Primitive(Primitive::U16),

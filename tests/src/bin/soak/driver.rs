@@ -110,7 +110,8 @@ impl Driver {
         for server in &servers {
             let (role, before) =
                 if is_host(server) { ("host  ", of_host) } else { ("server", of_other) };
-            println!("  {role} before  {before}\n  {role} after   {}", before.await_return(server));
+            let after = before.with_crossed_link().await_return(server);
+            println!("  {role} before  {before}\n  {role} after   {after}");
         }
         servers.iter().for_each(|server| self.kill(server));
         println!(

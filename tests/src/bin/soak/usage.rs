@@ -16,6 +16,8 @@ pub(crate) struct Usage {
     census: Census,
     pub(crate) holdings: Holdings,
     resident_kib: usize,
+    /// Descriptors beyond these that the process may return with.
+    spare_descriptors: usize,
 }
 
 impl Usage {
@@ -24,7 +26,7 @@ impl Usage {
         let pages = fs::read_to_string(format!("/proc/{}/statm", actor.pid())).unwrap();
         let resident: usize = pages.split(' ').nth(1).unwrap().parse().unwrap();
         let resident_kib = (resident * rustix::param::page_size()) >> 10;
-        Self { census: actor.census(), holdings, resident_kib }
+        Self { census: actor.census(), holdings, resident_kib, spare_descriptors: 0 }
     }
 
     pub(crate) fn at_rest(actor: &Actor) -> Self {
@@ -33,11 +35,19 @@ impl Usage {
         Self::of(actor)
     }
 
+    /// Allows for one link whose ends dialled each other at once, and which so has two sockets.
+    pub(crate) fn with_crossed_link(self) -> Self {
+        Self { spare_descriptors: 1, ..self }
+    }
+
     /// Waits until the process holds no more than this again, and is idle.
     pub(crate) fn await_return(self, actor: &Actor) -> Self {
         eventually(|| {
             let now = Self::of(actor);
-            let is_back = now.census == self.census
+            let Census { descriptors, .. } = self.census;
+            let is_back = Census { descriptors, ..now.census } == self.census
+                && (descriptors..=descriptors + self.spare_descriptors)
+                    .contains(&now.census.descriptors)
                 && now.holdings.objects == self.holdings.objects
                 && now.holdings.heap_bytes <= self.holdings.heap_bytes + HEAP_ALLOWANCE;
             is_back.then_some(()).ok_or(format!("{} began with {self}, and has {now}", actor.pid()))

@@ -81,7 +81,7 @@ impl Session {
                 ledger.owe(call.target, 1);
                 Ok(())
             }
-            Err(fault) => Err((fault, oneway)),
+            Err(fault) => Err((fault, Box::new(oneway))),
         });
         queued.map_err(|(fault, oneway)| {
             node.discard(oneway);

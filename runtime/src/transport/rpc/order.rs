@@ -23,9 +23,9 @@ impl<T> Order<T> {
         number: u64,
         call: T,
         mut run: impl FnMut(T),
-    ) -> Result<(), (Fault, T)> {
+    ) -> Result<(), (Fault, Box<T>)> {
         if self.early.contains_key(&number) {
-            return Err((Fault("two oneway calls with one number"), call));
+            return Err((Fault("two oneway calls with one number"), Box::new(call)));
         }
         if number < self.next {
             // The holder let go just as we sent the object again, and counts afresh.
@@ -73,6 +73,6 @@ mod tests {
     fn a_repeated_number_is_a_fault() {
         let mut order = Order::default();
         order.arrive(5, "first", |_| panic!("too early")).unwrap();
-        assert_eq!(order.arrive(5, "second", drop).unwrap_err().1, "second");
+        assert_eq!(*order.arrive(5, "second", drop).unwrap_err().1, "second");
     }
 }

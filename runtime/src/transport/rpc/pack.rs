@@ -39,7 +39,7 @@ impl Session {
                            TLS, protocol version 1 or later, and a peer that accepts them";
                 (ErrorKind::Unsupported, why.into())
             }
-            ..=MOST_DESCRIPTORS => return Ok(()),
+            1..=MOST_DESCRIPTORS => return Ok(()),
             count => {
                 let why = format!("{count} descriptors, and RPC's limit is {MOST_DESCRIPTORS}");
                 (ErrorKind::TooLarge, format!("the message has {why}"))

@@ -27,7 +27,7 @@ pub(crate) fn eprint_line(text: impl Display) {
 }
 
 /// Keeps line breaks and tabs. The escapes are JSON's, so JSON stays valid and means the same.
-pub(crate) fn escape_lines(text: &str) -> String {
+fn escape_lines(text: &str) -> String {
     escape_unless(text, |character| matches!(character, '\n' | '\t'))
 }
 

@@ -9,8 +9,9 @@ use binderkit_framework::testing::System;
 use binderkit_framework::trace::{Format, Level};
 
 use super::trace::TraceOption;
-use super::{NO_APPS, print, sample};
+use super::{NO_APPS, sample};
 use crate::Outcome;
+use crate::terminal::print;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

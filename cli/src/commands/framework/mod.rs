@@ -8,10 +8,7 @@ mod scenario;
 mod system;
 mod trace;
 
-use std::fmt::Display;
-use std::io::{self, Write};
-
-use crate::{Outcome, terminal};
+use crate::Outcome;
 
 binderkit_framework::apps! {
     /// Apps come as manifests, and run as stand-ins or as executables of their own.
@@ -39,13 +36,5 @@ impl Command {
             Self::System(args) => system::run(&args),
             Self::Am(command) => command.run(),
         }
-    }
-}
-
-/// A reader that has seen enough does not cut the run short, or change its exit status.
-fn print(text: impl Display) -> io::Result<()> {
-    match io::stdout().write_all(terminal::escape_lines(&text.to_string()).as_bytes()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        written => written,
     }
 }

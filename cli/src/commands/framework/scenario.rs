@@ -7,9 +7,10 @@ use binderkit_framework::scenario::Scenario;
 use binderkit_framework::testing::System;
 use serde_json::json;
 
+use super::NO_APPS;
 use super::trace::TraceOption;
-use super::{NO_APPS, print};
 use crate::Outcome;
+use crate::terminal::{eprint_line, print, print_line};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -29,7 +30,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     scenario.install(&system)?;
     let recorder = system.recorder().starting_now();
     if let (Some(about), false) = (scenario.about(), args.json) {
-        print(format_args!("{about}\n\n"))?;
+        print_line(format_args!("{about}\n"))?;
     }
     let (mut outcomes, mut status) = (Vec::new(), ExitCode::SUCCESS);
     for (number, played) in (1..).zip(scenario.play(&system)) {
@@ -43,12 +44,12 @@ pub(super) fn run(args: &Args) -> Outcome {
             Err(fault) => vec![fault],
         };
         for fault in faults {
-            eprintln!("error: {fault}");
+            eprint_line(format_args!("error: {fault}"));
             status = ExitCode::FAILURE;
         }
     }
     if args.json {
-        print(format_args!("{:#}\n", json!({"steps": outcomes})))?;
+        print_line(format_args!("{:#}", json!({"steps": outcomes})))?;
     }
     args.trace.save(&recorder)?;
     Ok(status)

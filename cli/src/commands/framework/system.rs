@@ -10,10 +10,11 @@ use binderkit_framework::testing::{System, Timeouts};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
+use super::NO_APPS;
 use super::app::{self, AppArg};
 use super::trace::TraceOption;
-use super::{NO_APPS, print};
 use crate::Outcome;
+use crate::terminal::{eprint_line, print_line};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -48,8 +49,8 @@ pub(super) fn run(args: &Args) -> Outcome {
         watcher.wait();
         stop_waiting.close();
     });
-    print(format_args!("The system is running at {address}.\n"))?;
-    eprintln!("Drive it with `binderkit am`, and stop it with Ctrl-C.");
+    print_line(format_args!("The system is running at {address}."))?;
+    eprint_line("Drive it with `binderkit am`, and stop it with Ctrl-C.");
     let interrupted = signals.forever().next().is_some();
     args.trace.save(&recorder)?;
     if interrupted { Ok(ExitCode::SUCCESS) } else { Err("the system server has died".into()) }

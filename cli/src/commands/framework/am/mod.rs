@@ -11,8 +11,8 @@ use binderkit_framework::testing::{self, System};
 
 use self::intent::IntentArgs;
 use super::app::{self, AppArg};
-use super::print;
 use crate::Outcome;
+use crate::terminal::{eprint_line, print, print_line};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -96,35 +96,33 @@ impl Command {
         match self {
             Self::Start { intent, wait, user } => {
                 let intent = intent.build();
-                print(format_args!("Starting: {intent}\n"))?;
+                print_line(format_args!("Starting: {intent}"))?;
                 report(&shell.start(&intent, user.0)?, wait)?;
             }
             Self::StartService(intent) => {
                 let intent = intent.build();
-                print(format_args!("Starting service: {intent}\n"))?;
+                print_line(format_args!("Starting service: {intent}"))?;
                 shell.start_service(&intent)?;
             }
             Self::StopService(intent) => shell.stop_service(&intent.build())?,
             Self::ForceStop { package } => shell.force_stop(&package)?,
             Self::Kill { package } => {
                 for process in shell.kill(&package)? {
-                    eprintln!(
+                    eprint_line(format_args!(
                         "warning: {process} is not in the background, so it lives; `am force-stop` ends it"
-                    );
+                    ));
                 }
             }
             Self::Install { app } => {
                 let manifest = app.manifest()?;
                 shell.install(&manifest, app.executable())?;
-                print(format_args!("Installed {}\n", manifest.package()))?;
+                print_line(format_args!("Installed {}", manifest.package()))?;
             }
             Self::Back => shell.back()?,
             Self::Home => shell.home()?,
             Self::Rotate => shell.rotate()?,
             Self::Dump { json: false } => print(shell.dump()?)?,
-            Self::Dump { json: true } => {
-                print(serde_json::to_string_pretty(&shell.dump()?)? + "\n")?
-            }
+            Self::Dump { json: true } => print_line(serde_json::to_string_pretty(&shell.dump()?)?)?,
         }
         Ok(ExitCode::SUCCESS)
     }
@@ -137,7 +135,7 @@ fn is_refusal(kind: ErrorKind) -> bool {
 /// In the words of Android's `am`, which scripts look for.
 fn report(launch: &Launch, wait: bool) -> io::Result<()> {
     if let Some(reason) = launch.reuse {
-        eprintln!("Warning: Activity not started, {reason}");
+        eprint_line(format_args!("Warning: Activity not started, {reason}"));
     }
     if !wait {
         return Ok(());

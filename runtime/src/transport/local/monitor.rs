@@ -234,7 +234,6 @@ impl Monitor {
         let Self { node, listener, strangers, directory, estates, .. } = self;
         drop((listener, strangers, directory));
         let links = node.links();
-        links.iter().for_each(|link| link.fail_calls());
         node.pool.stop(GRACE);
         let deadline = Some(Instant::now() + GRACE);
         for link in &links {

@@ -191,11 +191,14 @@ impl Node {
         self.pool.submit(move |_| drop(litter));
     }
 
-    /// Takes our name out of the folder and refuses all further calls.
+    /// Takes our name out of the folder and fails all calls, waiting or yet to come.
     pub(super) fn withdraw(&self) {
         let Some(directory) = lock(&self.links).directory.take() else { return };
         directory.withdraw(self.id);
-        self.links().iter().for_each(|link| link.end(shut_down()));
+        for link in self.links() {
+            link.end(shut_down());
+            link.fail_calls();
+        }
         self.poller.wake();
     }
 }

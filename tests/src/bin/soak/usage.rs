@@ -16,7 +16,7 @@ pub(crate) struct Usage {
     census: Census,
     pub(crate) holdings: Holdings,
     resident_kib: usize,
-    /// Descriptors beyond these that the process may return with.
+    /// By how many descriptors the process may differ on its return.
     spare_descriptors: usize,
 }
 
@@ -35,7 +35,7 @@ impl Usage {
         Self::of(actor)
     }
 
-    /// Allows for one link whose ends dialled each other at once, and which so has two sockets.
+    /// Allows for one link, before or after, that has two sockets: its ends dialled each other at once.
     pub(crate) fn with_crossed_link(self) -> Self {
         Self { spare_descriptors: 1, ..self }
     }
@@ -46,8 +46,7 @@ impl Usage {
             let now = Self::of(actor);
             let Census { descriptors, .. } = self.census;
             let is_back = Census { descriptors, ..now.census } == self.census
-                && (descriptors..=descriptors + self.spare_descriptors)
-                    .contains(&now.census.descriptors)
+                && descriptors.abs_diff(now.census.descriptors) <= self.spare_descriptors
                 && now.holdings.objects == self.holdings.objects
                 && now.holdings.heap_bytes <= self.holdings.heap_bytes + HEAP_ALLOWANCE;
             is_back.then_some(()).ok_or(format!("{} began with {self}, and has {now}", actor.pid()))

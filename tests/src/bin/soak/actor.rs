@@ -74,7 +74,9 @@ impl Actor {
             }
             Order::Visit(name, seed) => {
                 let client = Client::new(self.runtime.clone(), seed);
-                self.visit = Some(client.round(&name).expect("the server lives"));
+                // A thread keeps its last parcels' buffers until it ends, and this one never does.
+                let visit = thread::scope(|scope| scope.spawn(|| client.round(&name)).join());
+                self.visit = Some(visit.unwrap().expect("the server lives"));
                 return json!(client.tally());
             }
             Order::Roam(names, seed) => {

@@ -8,6 +8,8 @@ use binderkit_aidl::model::Docs;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
+use crate::format::DOC_BREAK;
+
 /// HTML that only styles the text, and what takes its place.
 const MARKUP: [(&str, &str); 20] = [
     ("<p>", ""),
@@ -35,20 +37,21 @@ const MARKUP: [(&str, &str); 20] = [
 /// `#[doc]` and `#[deprecated]`.
 pub(super) fn attributes(docs: &Docs) -> TokenStream {
     let lines = docs.text.as_deref().map(markdown).unwrap_or_default();
-    let lines = lines.iter().map(|line| doc_literal(line));
+    let text = (!lines.is_empty()).then(|| doc_literal(&lines)).into_iter();
     let deprecated =
         docs.deprecated.as_deref().map(|note| match words(&inline_tags(&visible(note))) {
             note if note.is_empty() => quote!(#[deprecated]),
             note => quote!(#[deprecated = #note]),
         });
-    quote!(#(#[doc = #lines])* #deprecated)
+    quote!(#(#[doc = #text])* #deprecated)
 }
 
-/// Raw where it can be: comments are half of the output, and any other literal is escaped once and
-/// unescaped twice on its way there.
-fn doc_literal(line: &str) -> Literal {
-    let raw = (!line.contains('"')).then(|| format!("r\" {line}\"").parse().ok());
-    raw.flatten().unwrap_or_else(|| Literal::string(&format!(" {line}")))
+/// Comments are half of the output. So one literal holds all the lines, and is raw where it can be:
+/// any other is escaped once and unescaped twice on its way there.
+fn doc_literal(lines: &[String]) -> Literal {
+    let text = format!(" {}", lines.join(&DOC_BREAK.to_string()));
+    let raw = (!text.contains("\"#")).then(|| format!("r#\"{text}\"#").parse().ok());
+    raw.flatten().unwrap_or_else(|| Literal::string(&text))
 }
 
 fn markdown(text: &str) -> Vec<String> {

@@ -66,7 +66,11 @@ impl<'a> Signature<'a> {
             .map_err(|cause| format!("{cause}; the method is `{self}`"))?;
 
         let name = format!("{}.{}", self.interface.descriptor, self.method.name);
-        let failed = |error: binderkit::Error| escape(&format!("{name}: {error}"));
+        let failed = |error: binderkit::Error| {
+            // The runtime knows the method only by its code.
+            let cause = binderkit::Error::new(error.kind(), error.message().to_owned());
+            escape(&format!("{name}: {cause}"))
+        };
         if self.method.oneway {
             target.transact_oneway(Code(self.code()), request).map_err(failed)?;
             return Ok(Answer::default());

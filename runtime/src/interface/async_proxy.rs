@@ -7,7 +7,7 @@ use tracing::Instrument;
 
 use super::method::{Method, Table};
 use super::observation::{Observation, Side};
-use super::proxy::{Replied, write_request};
+use super::proxy::{Replied, start_request};
 use super::{Interface, Strong};
 use crate::{Binder, Code, Encode, Error, Parcel, Result};
 
@@ -53,7 +53,9 @@ pub fn send_async<'a, I: Interface + ?Sized>(
     arguments: &[&dyn Encode],
 ) -> impl Future<Output = Result<Replied>> + Send + use<'a, I> {
     let (binder, table) = (object.as_binder(), Table::of::<I>());
-    send(binder, table, Code(code), write_request(binder, table, arguments))
+    let request = start_request(binder, table)
+        .and_then(|mut request| request.write_all(arguments).map(|()| request));
+    send(binder, table, Code(code), request)
 }
 
 async fn send(

@@ -152,7 +152,8 @@ impl Server {
             self.gate.admit(method, request)?;
             // The semaphore is never closed.
             let _turn = self.turns.acquire().await;
-            self.methods.dispatch(code, request, Reply(reply)).await
+            let reply = Reply::to(request, reply);
+            self.methods.dispatch(code, request, reply).await
         });
         let outcome = handler.instrument(observation.span().clone()).await;
         Gate::close(&observation, outcome, reply)

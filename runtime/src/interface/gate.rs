@@ -1,9 +1,12 @@
 //! All that happens around a method, whatever its interface and whether or not it blocks.
 
+use std::any::Any;
+
 use super::Interface;
 use super::method::{Guard, Method, Table};
 use super::observation::{Observation, Side};
 use crate::object::contain;
+use crate::parcel::Form;
 use crate::{Caller, Code, Encode, Error, ErrorKind, Parcel, Reader, Result, Stability};
 
 type Checker = dyn Fn(&str, Caller) -> bool + Send + Sync;
@@ -31,7 +34,8 @@ impl Gate {
         let _entered = observation.span().enter();
         let outcome = contain(|| {
             self.admit(method, request)?;
-            dispatch(request, Reply(reply))
+            let reply = Reply::to(request, reply);
+            dispatch(request, reply)
         });
         Self::close(&observation, outcome, reply)
     }
@@ -87,22 +91,34 @@ impl Gate {
 
 /// Where a method's results go.
 #[derive(Debug)]
-pub struct Reply<'a>(pub(super) &'a mut Parcel);
+pub struct Reply<'a> {
+    parcel: &'a mut Parcel,
+    may_be_bare: bool,
+}
 
-impl Reply<'_> {
+impl<'a> Reply<'a> {
+    #[inline]
+    pub(super) fn to(request: &Reader<'_>, parcel: &'a mut Parcel) -> Self {
+        Self { parcel, may_be_bare: request.parcel().form() == Form::AskingForBare }
+    }
+
     /// Sends the result of a method that has no `out` or `inout` argument.
     #[inline]
-    pub fn send<R: Encode>(self, result: Result<R>) -> Result<()> {
-        self.send_with(result, &[])
+    pub fn send<R: Encode + Any>(self, result: Result<R>) -> Result<()> {
+        let mut result = result?;
+        if self.may_be_bare && self.parcel.adopt(&mut result) {
+            return Ok(());
+        }
+        self.send_with(Ok(result), &[])
     }
 
     /// Sends the result, then the `out` and `inout` arguments.
     #[inline]
     pub fn send_with<R: Encode>(self, result: Result<R>, outputs: &[&dyn Encode]) -> Result<()> {
         let result = result?;
-        self.0.write_success()?;
-        self.0.write(&result)?;
-        self.0.write_all(outputs)
+        self.parcel.write_success()?;
+        self.parcel.write(&result)?;
+        self.parcel.write_all(outputs)
     }
 
     /// The answer to a code that the interface does not have.

@@ -1,9 +1,12 @@
 //! The caller's side of every method.
 
+use std::any::{Any, TypeId};
+
 use super::Interface;
 use super::method::{Method, Table};
 use super::observation::{Observation, Side};
-use crate::parcel::Place;
+use crate::object::Mode;
+use crate::parcel::{Form, Place};
 use crate::{Binder, Code, Decode, Encode, Parcel, Result};
 
 /// What a generated Proxy wraps.
@@ -21,44 +24,57 @@ impl Proxy {
 
     /// Calls a method that has no `out` or `inout` argument.
     #[inline]
-    pub fn call<R: Decode>(&self, code: u32, arguments: &[&dyn Encode]) -> Result<R> {
-        self.send(code, arguments)?.receive(&mut [])
+    pub fn call<R: Decode + Any>(&self, code: u32, arguments: &[&dyn Encode]) -> Result<R> {
+        if TypeId::of::<R>() == TypeId::of::<Vec<u8>>() {
+            self.send_as(Form::AskingForBare, code, arguments)?.receive_bytes()
+        } else {
+            self.send(code, arguments)?.receive(&mut [])
+        }
     }
 
     /// Makes a call, and returns a reply that holds no exception.
+    #[inline]
     pub fn send(&self, code: u32, arguments: &[&dyn Encode]) -> Result<Replied> {
+        self.send_as(Form::Ordinary, code, arguments)
+    }
+
+    fn send_as(&self, form: Form, code: u32, arguments: &[&dyn Encode]) -> Result<Replied> {
         let (table, method) = (self.table, self.table.method(Code(code))?);
-        let sent = write_request(&self.binder, table, arguments).and_then(|request| {
-            let observation = Observation::begin(Side::Call, table, method, request.len());
+        let sent = start_request(&self.binder, table).and_then(|mut request| {
+            request.set_form(form);
+            let loan = request.write_lending(arguments)?;
+            let observation =
+                Observation::begin(Side::Call, table, method, request.full_size(loan));
             let _entered = observation.span().enter();
-            let outcome = self.transact(method, request);
+            let outcome = self.transact(method, request, loan);
             observation.end(&outcome, || self.binder.peer());
             outcome
         });
         sent.map_err(|error| error.in_call(table.descriptor, method.name))
     }
 
-    fn transact(&self, method: &'static Method, request: Parcel) -> Result<Replied> {
+    fn transact(&self, method: &'static Method, request: Parcel, loan: &[u8]) -> Result<Replied> {
+        let (table, asked) = (self.table, request.form() == Form::AskingForBare);
+        let mode = if method.oneway { Mode::Oneway } else { Mode::TwoWay };
+        let call = self.binder.prepare(method.code, mode, request)?;
+        let parcel = self.binder.send_lending(call, loan)?;
         if method.oneway {
-            self.binder.transact_oneway(method.code, request)?;
-            return Ok(Replied::nothing(self.table, method));
+            Ok(Replied::nothing(table, method))
+        } else if asked && parcel.form() == Form::Bare {
+            Ok(Replied { table, method, parcel, header: 0 })
+        } else {
+            Replied::open(table, method, parcel)
         }
-        Replied::open(self.table, method, self.binder.transact(method.code, request)?)
     }
 }
 
 #[inline]
-pub(super) fn write_request(
-    binder: &Binder,
-    table: &Table,
-    arguments: &[&dyn Encode],
-) -> Result<Parcel> {
+pub(super) fn start_request(binder: &Binder, table: &Table) -> Result<Parcel> {
     let mut request = binder.request();
     if table.sensitive {
         request.set_sensitive();
     }
     request.write_token(table.descriptor)?;
-    request.write_all(arguments)?;
     Ok(request)
 }
 
@@ -97,6 +113,10 @@ impl Replied {
     /// Reads the result, then the `out` and `inout` arguments.
     pub fn receive<R: Decode>(self, outputs: &mut [&mut dyn Place]) -> Result<R> {
         self.read(outputs).map_err(|error| error.in_call(self.table.descriptor, self.method.name))
+    }
+
+    fn receive_bytes<R: Decode + Any>(mut self) -> Result<R> {
+        self.parcel.take_bare().map_or_else(|| self.receive(&mut []), Ok)
     }
 
     fn read<R: Decode>(&self, outputs: &mut [&mut dyn Place]) -> Result<R> {

@@ -171,6 +171,19 @@ impl Binder {
         }
     }
 
+    /// Makes a call whose request goes on with `loan` and its padding.
+    #[inline]
+    pub(crate) fn send_lending(&self, mut call: Call, loan: &[u8]) -> Result<Parcel> {
+        match (self.proxy(), loan) {
+            (_, []) => self.send(call),
+            (Some(proxy), _) => proxy.remote.transact_lending(call, loan),
+            (None, _) => {
+                call.request.put_padded(loan);
+                self.send(call)
+            }
+        }
+    }
+
     /// Makes a call without waiting for another process.
     #[cfg_attr(not(feature = "tokio"), allow(dead_code))]
     pub(crate) fn start(&self, call: Call) -> Promise {

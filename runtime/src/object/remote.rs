@@ -19,6 +19,12 @@ pub(crate) trait Remote: Any + Send + Sync {
     /// Makes the call on this thread. A oneway call returns an empty parcel once it is sent.
     fn transact(&self, call: Call) -> Result<Parcel>;
 
+    /// The same, for a request that goes on with `loan` and its padding.
+    fn transact_lending(&self, mut call: Call, loan: &[u8]) -> Result<Parcel> {
+        call.request.put_padded(loan);
+        self.transact(call)
+    }
+
     /// Makes the call without blocking. `this` is the proxy that owns `self`.
     ///
     /// The default spends a thread, for protocols that tie a call to one.

@@ -16,11 +16,19 @@ impl<T: Encode> Encode for &[T] {
     fn encode(&self, parcel: &mut Parcel) -> Result<()> {
         <[T]>::encode(self, parcel)
     }
+
+    fn as_byte_array(&self) -> Option<&[u8]> {
+        T::elements_as_bytes(self)
+    }
 }
 
 impl<T: Encode> Encode for Vec<T> {
     fn encode(&self, parcel: &mut Parcel) -> Result<()> {
         <[T]>::encode(self, parcel)
+    }
+
+    fn as_byte_array(&self) -> Option<&[u8]> {
+        T::elements_as_bytes(self)
     }
 }
 

@@ -4,6 +4,8 @@ use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{hint, mem};
 
+use super::Form;
+
 /// A call holds a request and a reply, and a callback within it two more.
 const SPARES: usize = 4;
 /// Larger buffers go back to the allocator, which bounds what an idle thread keeps.
@@ -16,6 +18,7 @@ thread_local! {
 
 pub(super) struct Buffer {
     pub(super) bytes: Vec<u8>,
+    pub(super) form: Form,
     /// Wipe the memory before it is freed or used again. A Stub sets it on a request it only borrows.
     sensitive: AtomicBool,
 }
@@ -29,7 +32,7 @@ impl Buffer {
 
     #[inline]
     pub(super) fn new(bytes: Vec<u8>) -> Self {
-        Self { bytes, sensitive: AtomicBool::new(false) }
+        Self { bytes, form: Form::Ordinary, sensitive: AtomicBool::new(false) }
     }
 
     pub(super) fn set_sensitive(&self) {
@@ -79,7 +82,8 @@ impl Drop for Buffer {
     #[inline]
     fn drop(&mut self) {
         self.truncate(0);
-        if (1..=LARGEST_SPARE).contains(&self.bytes.capacity()) {
+        // A bare reply's memory was never a spare, and would only swell their number.
+        if (1..=LARGEST_SPARE).contains(&self.bytes.capacity()) && self.form != Form::Bare {
             // A thread that is ending has no spares, and the buffer is simply freed.
             let _ = SPARE.try_with(|spare| {
                 let mut spare = spare.borrow_mut();

@@ -16,6 +16,21 @@ pub trait Encode {
     {
         elements.iter().try_for_each(|element| element.encode(parcel))
     }
+
+    /// The elements, if the value is a `byte[]`.
+    #[doc(hidden)]
+    fn as_byte_array(&self) -> Option<&[u8]> {
+        None
+    }
+
+    /// The elements, if they are bytes.
+    #[doc(hidden)]
+    fn elements_as_bytes(_elements: &[Self]) -> Option<&[u8]>
+    where
+        Self: Sized,
+    {
+        None
+    }
 }
 
 /// A value that can be read from a [`Parcel`]. For a type of your own, implement [`Parcelable`].

@@ -80,6 +80,10 @@ impl Encode for u8 {
         parcel.put_padded(elements);
         Ok(())
     }
+
+    fn elements_as_bytes(elements: &[Self]) -> Option<&[u8]> {
+        Some(elements)
+    }
 }
 
 impl Decode for u8 {

@@ -27,34 +27,40 @@ impl Node {
         link: &Link,
         key: Key,
         call: Call,
+        loan: &[u8],
     ) -> Result<Parcel> {
-        let mut message = Message::new(Frame::Oneway { key, code: call.code }, call.request);
+        let frame = Frame::Oneway { key, code: call.code };
+        let mut message = Message::lending(frame, call.request, loan);
         see_off_oneway(link, self.send(link, &mut message, call.deadline)?, call.deadline)
     }
 
     #[inline]
-    pub(super) fn call(self: &Arc<Self>, link: &Arc<Link>, key: Key, call: Call) -> Result<Parcel> {
+    pub(super) fn call(
+        self: &Arc<Self>,
+        link: &Arc<Link>,
+        key: Key,
+        call: Call,
+        loan: &[u8],
+    ) -> Result<Parcel> {
         let Call { code, request, deadline, .. } = call;
         let chain = Role::current().chain.unwrap_or_else(|| Chain(self.mint.next()));
         let frame = |id| Frame::Call { key, code, id, chain: Some(chain) };
-        self.exchange(link, chain, frame, request, deadline)
+        self.exchange(link, chain, |id| Message::lending(frame(id), request, loan), deadline)
     }
 
-    /// Sends a frame and waits for its reply, serving the callbacks of `chain` meanwhile.
-    pub(super) fn exchange(
+    /// Sends a message and waits for its reply, serving the callbacks of `chain` meanwhile.
+    pub(super) fn exchange<'a>(
         self: &Arc<Self>,
         link: &Arc<Link>,
         chain: Chain,
-        frame: impl FnOnce(CallId) -> Frame,
-        request: Parcel,
+        message: impl FnOnce(CallId) -> Message<'a>,
         deadline: Option<Instant>,
     ) -> Result<Parcel> {
         let waiter = Waiter::recycled();
         let id = link.expect(Expectant::Thread(waiter.clone()))?;
         let outer = lock(&self.chains).insert(chain, waiter.clone());
         let mut listener = None;
-        let message = Message::new(frame(id), request);
-        if let Err(error) = self.send_request(link, message, deadline, &mut listener) {
+        if let Err(error) = self.send_request(link, message(id), deadline, &mut listener) {
             link.settle(id, Err(error));
         }
         let reply = self.await_reply(link, id, &waiter, listener, deadline);

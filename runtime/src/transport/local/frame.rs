@@ -3,10 +3,13 @@
 //! A message is a header, a parcel's bytes, and one entry for each object or descriptor in the
 //! parcel. All numbers are little-endian. Any change here needs a new [`VERSION`].
 
+use std::mem;
+use std::ops::Range;
+
 use super::ids::{CallId, Chain, Key, NodeId, Reference};
 use crate::error::Error;
 use crate::object::Code;
-use crate::parcel::Parcel;
+use crate::parcel::{Form, Parcel};
 use crate::transport::Settings;
 use crate::transport::common::{Fault, encode_error};
 
@@ -63,6 +66,7 @@ pub(super) enum Frame {
 pub(super) struct Header {
     pub(super) frame: Frame,
     pub(super) sensitive: bool,
+    pub(super) form: Form,
     pub(super) data: u32,
     pub(super) objects: u32,
     pub(super) descriptors: u16,
@@ -73,7 +77,7 @@ impl Header {
 
     /// For a frame with no payload.
     pub(super) fn bare(frame: Frame) -> Self {
-        Self { frame, sensitive: false, data: 0, objects: 0, descriptors: 0 }
+        Self { frame, sensitive: false, form: Form::Ordinary, data: 0, objects: 0, descriptors: 0 }
     }
 
     /// Whether the payload is small, and nothing but ordinary data.
@@ -101,7 +105,8 @@ impl Header {
             Frame::Disown { key } => (8, 0, [key.0, 0, 0]),
             Frame::Release { key, count } => (9, 0, [key.0, count, 0]),
         };
-        let flags = kind | u32::from(self.sensitive) << 8 | u32::from(self.descriptors) << 16;
+        let marks = u32::from(self.sensitive) | u32::from(self.form != Form::Ordinary) << 1;
+        let flags = kind | marks << 8 | u32::from(self.descriptors) << 16;
         to_bytes(&[join(flags, code), join(self.data, self.objects), a, b, c])
     }
 
@@ -121,8 +126,13 @@ impl Header {
             9 => Frame::Release { key, count: b },
             _ => return Err(Fault("an unknown kind of message")),
         };
-        let descriptors = (flags >> 16) as u16;
-        let header = Self { frame, sensitive: flags >> 8 & 1 == 1, data, objects, descriptors };
+        let form = match (frame, flags >> 9 & 1 == 1) {
+            (Frame::Call { .. }, true) => Form::AskingForBare,
+            (Frame::Reply { .. }, true) => Form::Bare,
+            _ => Form::Ordinary,
+        };
+        let (sensitive, descriptors) = (flags >> 8 & 1 == 1, (flags >> 16) as u16);
+        let header = Self { frame, sensitive, form, data, objects, descriptors };
         let well_formed = match frame {
             Frame::Call { .. } | Frame::Oneway { .. } | Frame::Reply { .. } => true,
             Frame::Failure { .. } => header == Self { data, ..Self::bare(frame) },
@@ -176,16 +186,31 @@ impl Chunk {
 }
 
 /// A header and its payload. The parcel's bytes include the entries.
-pub(super) struct Message {
+pub(super) struct Message<'a> {
     pub(super) header: Header,
     pub(super) parcel: Parcel,
+    /// A caller's own bytes, which follow the parcel's. Only a message too large to go inline, and
+    /// with no entries, has any.
+    pub(super) loan: &'a [u8],
 }
 
-impl Message {
+impl<'a> Message<'a> {
     /// Its sizes have yet to be filled in, unless the parcel is empty.
     #[inline]
     pub(super) fn new(frame: Frame, parcel: Parcel) -> Self {
-        Self { header: Header::bare(frame), parcel }
+        Self { header: Header::bare(frame), parcel, loan: &[] }
+    }
+
+    /// The same, for a parcel that goes on with `loan` and its padding.
+    #[inline]
+    pub(super) fn lending(frame: Frame, parcel: Parcel, loan: &'a [u8]) -> Self {
+        let mut message = Self::new(frame, parcel);
+        if loan.len() > MAX_INLINE && message.parcel.slots().is_empty() {
+            message.loan = loan;
+        } else if !loan.is_empty() {
+            message.parcel.put_padded(loan);
+        }
+        message
     }
 
     pub(super) fn bare(frame: Frame) -> Self {
@@ -195,7 +220,31 @@ impl Message {
     pub(super) fn failure(id: CallId, error: &Error) -> Self {
         let parcel = Parcel::from_bytes(encode_error(error));
         let header = Header { data: parcel.len() as u32, ..Header::bare(Frame::Failure { id }) };
-        Self { header, parcel }
+        Self { header, parcel, loan: &[] }
+    }
+
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.parcel.len() + self.loan.len().next_multiple_of(4)
+    }
+
+    /// A stretch of the payload, in pieces.
+    pub(super) fn stretch(&self, mut range: Range<usize>) -> [&[u8]; 3] {
+        [self.parcel.as_bytes(), self.loan, &[0; 3]].map(|part| {
+            let within = range.start.min(part.len())..range.end.min(part.len());
+            range = range.start - within.start..range.end - within.end;
+            &part[within]
+        })
+    }
+
+    /// Takes the bytes, to be sent later, and leaves the objects.
+    pub(super) fn keep(&mut self) -> Message<'static> {
+        let mut parcel = Parcel::from_bytes(mem::take(self.parcel.bytes_mut()));
+        if self.header.sensitive {
+            parcel.set_sensitive();
+        }
+        parcel.put_padded(self.loan);
+        Message { header: self.header, parcel, loan: &[] }
     }
 }
 

@@ -25,7 +25,7 @@ pub(super) struct Inbox {
     budget: usize,
     /// Read in search of followers, but not one of them.
     next_header: Option<Header>,
-    unfinished: Option<Message>,
+    unfinished: Option<Message<'static>>,
     stuck_since: Option<Instant>,
     descriptors: VecDeque<Option<OwnedFd>>,
     swallowed_bell: bool,
@@ -125,7 +125,7 @@ impl Inbox {
     /// Hands over every message that is complete by now. `deliver` must take the descriptors of each.
     pub(super) fn drain(
         &mut self,
-        mut deliver: impl FnMut(&mut Self, Message) -> Result<(), Fault>,
+        mut deliver: impl FnMut(&mut Self, Message<'static>) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
         self.budget = self.ring.available()?;
         if self.budget == 0 {
@@ -175,9 +175,9 @@ impl Inbox {
         Ok(followers)
     }
 
-    fn read_start(&mut self) -> Result<Message, Fault> {
+    fn read_start(&mut self) -> Result<Message<'static>, Fault> {
         let header = self.next_header.take().map_or_else(|| self.read_header(), Ok)?;
-        let (mut parcel, length) = (Parcel::new(), header.payload());
+        let (mut parcel, length) = (Parcel::of_form(header.form), header.payload());
         if header.sensitive {
             parcel.set_sensitive();
         }
@@ -191,10 +191,10 @@ impl Inbox {
                 self.ring.wipe(length);
             }
         }
-        Ok(Message { header, parcel })
+        Ok(Message { header, parcel, loan: &[] })
     }
 
-    fn read_chunk(&mut self, mut message: Message) -> Result<Message, Fault> {
+    fn read_chunk(&mut self, mut message: Message<'static>) -> Result<Message<'static>, Fault> {
         let mut bytes = [0; Chunk::SIZE];
         self.take(&mut bytes)?;
         let Chunk { at, length } = Chunk::decode(bytes);
@@ -202,6 +202,7 @@ impl Inbox {
         if !(1..=missing).contains(&length) || at.saturating_add(length) > BULK_SIZE {
             return Err(Fault("a piece outside its message or the bulk area"));
         }
+        self.ring.memory().store(Word::ReaderCpu, spin::current_cpu());
         self.ring.memory().read_bulk(at, length, message.parcel.bytes_mut());
         if message.header.sensitive {
             self.ring.memory().wipe_bulk(at, length);

@@ -41,14 +41,13 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle, ThreadId};
 
 use self::directory::Directory;
-use self::frame::Frame;
+use self::frame::{Frame, Message};
 use self::ids::Chain;
 use self::monitor::Monitor;
 use self::node::Node;
 use super::{Folder, Settings, Transport};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Context};
-use crate::parcel::Parcel;
 use crate::sync::lock;
 
 /// Starting up must stay quick in a domain of thousands.
@@ -90,8 +89,8 @@ impl Transport for Local {
         }
         let (link, own_deadline) = (node.link_to(host), Context::current().deadline);
         let deadline = Context::current().within(node.patience()).deadline;
-        let (chain, ask) = (Chain(node.mint.next()), |id| Frame::AskRoot { id });
-        match node.exchange(&link, chain, ask, Parcel::new(), deadline) {
+        let (chain, ask) = (Chain(node.mint.next()), |id| Message::bare(Frame::AskRoot { id }));
+        match node.exchange(&link, chain, ask, deadline) {
             Ok(_) if !directory.is_trusted(link.peer().uid()) => {
                 Err(unreachable("a stranger hosts"))
             }

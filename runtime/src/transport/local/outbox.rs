@@ -1,7 +1,6 @@
 //! The sending half of a link. It never waits: what does not fit joins a backlog.
 
 use std::collections::VecDeque;
-use std::mem;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -11,17 +10,19 @@ use super::ring::{self, Memory, Waiting, Word, Writer};
 use super::segment::{BULK_SIZE, Segment};
 use super::socket::{DESCRIPTORS_A_PACKET, Passage, Socket};
 use super::spin::current_cpu;
-use crate::parcel::{Attachment, Fd, Parcel};
+use crate::parcel::{Attachment, Fd};
 use crate::transport::common::Fault;
 
 /// Small enough to stay in cache, and for the reader to copy one while the next is written.
 const CHUNK: usize = 256 << 10;
+/// A reader on our own CPU cannot copy meanwhile, and each piece may cost two switches.
+const CHUNK_ON_ONE_CPU: usize = BULK_SIZE / 2;
 /// Senders wait long before this. It bounds the answers that a peer provokes but never reads.
 const MAX_BACKLOG: usize = 1 << 20;
 
 pub(super) struct Outbox {
     wire: Wire,
-    backlog: VecDeque<(Message, Progress)>,
+    backlog: VecDeque<(Message<'static>, Progress)>,
     backlog_bytes: usize,
     /// How many messages have left the backlog.
     flushed: u64,
@@ -89,12 +90,8 @@ impl Outbox {
         if self.backlog.len() >= MAX_BACKLOG {
             return Err(Fault("a flood of requests whose answers it does not read"));
         }
-        let parcel = Parcel::from_bytes(mem::take(message.parcel.bytes_mut()));
-        if message.header.sensitive {
-            parcel.set_sensitive();
-        }
         self.backlog_bytes += weight(&message.header);
-        self.backlog.push_back((Message { header: message.header, parcel }, progress));
+        self.backlog.push_back((message.keep(), progress));
         if matches!(message.header.frame, Frame::Book { .. }) {
             self.wire.ring.memory().store(Word::Unbooked, 1);
         }
@@ -207,10 +204,9 @@ impl Progress {
 impl Wire {
     /// Writes as much as fits, and says whether that was all.
     fn write(&mut self, message: &Message, progress: &mut Progress) -> Result<bool, Fault> {
-        let payload = message.parcel.as_bytes();
-        let inline = payload.len() <= MAX_INLINE;
+        let inline = message.len() <= MAX_INLINE;
         if progress.bytes.is_none() {
-            let length = Header::SIZE + if inline { payload.len() } else { 0 };
+            let length = Header::SIZE + if inline { message.len() } else { 0 };
             if !self.ring.has_room(length)? || !self.pass_descriptors(progress) {
                 return Ok(false);
             }
@@ -221,7 +217,7 @@ impl Wire {
             self.ring.put(&message.header.encode());
             self.stuck_since = None;
             if inline {
-                self.ring.put(payload);
+                self.ring.put(message.parcel.as_bytes());
                 self.publish(match message.header.frame {
                     Frame::Oneway { key, .. } => Some(key.0),
                     _ => None,
@@ -229,7 +225,7 @@ impl Wire {
                 return Ok(true);
             }
         }
-        self.write_bulk(payload, progress.bytes.get_or_insert(0))
+        self.write_bulk(message, progress.bytes.get_or_insert(0))
     }
 
     /// They go ahead of their message, so that the reader never has to wait for them.
@@ -244,28 +240,38 @@ impl Wire {
         true
     }
 
-    fn write_bulk(&mut self, payload: &[u8], written: &mut usize) -> Result<bool, Fault> {
-        for bytes in payload[*written..].chunks(CHUNK) {
+    fn write_bulk(&mut self, message: &Message, written: &mut usize) -> Result<bool, Fault> {
+        let takes_turns = self.ring.memory().load(Word::ReaderCpu) == current_cpu();
+        let longest = if takes_turns { CHUNK_ON_ONE_CPU } else { CHUNK };
+        while *written < message.len() {
             // Starting over whenever the reader has caught up keeps to the same few warm pages.
             if self.ring.is_drained()? {
                 self.bulk_used = 0;
             }
-            let chunk = Chunk { at: self.bulk_used, length: bytes.len() };
+            let chunk = Chunk { at: self.bulk_used, length: longest.min(message.len() - *written) };
             if chunk.at + chunk.length > BULK_SIZE || !self.ring.has_room(Chunk::SIZE)? {
                 return Ok(false);
             }
-            self.ring.memory().write_bulk(chunk.at, bytes);
+            let mut at = chunk.at;
+            for piece in message.stretch(*written..*written + chunk.length) {
+                self.ring.memory().write_bulk(at, piece);
+                at += piece.len();
+            }
             self.ring.put(&chunk.encode());
             self.publish(None);
             (self.bulk, self.stuck_since) = (Bulk::Busy, None);
-            self.bulk_used += bytes.len().next_multiple_of(64);
-            *written += bytes.len();
+            self.bulk_used = at.next_multiple_of(64);
+            *written += chunk.length;
         }
         Ok(true)
     }
 
     fn publish(&mut self, topic: Option<u64>) {
-        self.ring.memory().store(Word::Cpu, current_cpu());
+        let (memory, cpu) = (self.ring.memory(), current_cpu());
+        // The reader spins on this cache line, so a needless store would cost it a miss.
+        if memory.load(Word::Cpu) != cpu {
+            memory.store(Word::Cpu, cpu);
+        }
         self.socket.ring(self.ring.publish(topic));
     }
 }

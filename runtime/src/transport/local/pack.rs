@@ -101,7 +101,7 @@ impl Node {
         self: &Arc<Self>,
         link: &Arc<Link>,
         inbox: &mut Inbox,
-        Message { header, parcel }: &mut Message,
+        Message { header, parcel, .. }: &mut Message,
     ) -> Result<Result<()>, Fault> {
         let data = header.data as usize;
         if parcel.len() == data {

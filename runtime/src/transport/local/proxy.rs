@@ -62,10 +62,15 @@ impl Remote for Proxy {
     }
 
     fn transact(&self, call: Call) -> Result<Parcel> {
+        self.transact_lending(call, &[])
+    }
+
+    #[inline]
+    fn transact_lending(&self, call: Call, loan: &[u8]) -> Result<Parcel> {
         self.check()?;
         match call.mode {
-            Mode::TwoWay => self.node.call(&self.link, self.key, call),
-            Mode::Oneway => self.node.call_oneway(&self.link, self.key, call),
+            Mode::TwoWay => self.node.call(&self.link, self.key, call, loan),
+            Mode::Oneway => self.node.call_oneway(&self.link, self.key, call, loan),
         }
     }
 

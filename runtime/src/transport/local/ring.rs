@@ -27,6 +27,8 @@ pub(super) enum Word {
     Writer,
     /// Not zero while the writer has a booking that it has found no room for.
     Unbooked,
+    /// The CPU on which the reader last took a piece of a large message.
+    ReaderCpu,
 }
 
 /// Nobody is listening: ring the doorbell.

@@ -82,6 +82,7 @@ impl Segment {
             Word::Unbooked => 8,
             Word::Head => 128,
             Word::Repaid => 132,
+            Word::ReaderCpu => 136,
             Word::Listener => 256,
             Word::Writer => 384,
         };
@@ -94,15 +95,9 @@ impl Segment {
         unsafe { AtomicU64::from_ptr(self.at(FOCUS, 8).cast()) }
     }
 
-    fn copy_in(&self, offset: usize, bytes: &[u8]) {
-        // SAFETY: `at` checks the range, and no slice is ever made over the mapping.
-        unsafe {
-            self.at(offset, bytes.len()).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len())
-        }
-    }
-
     pub(super) fn write_bulk(&self, at: usize, bytes: &[u8]) {
-        self.copy_in(BULK + at, bytes);
+        // SAFETY: `at` checks the range, and no slice is ever made over the mapping.
+        unsafe { copy_bulk(bytes.as_ptr(), self.at(BULK + at, bytes.len()), bytes.len()) }
     }
 
     /// Appends to `bytes`, without first filling them.
@@ -112,7 +107,7 @@ impl Segment {
         // SAFETY: `at` checks the source and `reserve` made the room, which the copy initializes.
         // If the peer writes meanwhile, the copy is a mix of old and new bytes: all valid `u8`s.
         unsafe {
-            spare.copy_from_nonoverlapping(self.at(BULK + at, length), length);
+            copy_bulk(self.at(BULK + at, length), spare, length);
             bytes.set_len(bytes.len() + length);
         }
     }
@@ -127,6 +122,20 @@ impl Segment {
         let bulk = self.at(BULK, BULK_SIZE).cast::<c_void>();
         // SAFETY: the range stays mapped, and reads as zeros. If this fails the pages merely stay.
         let _ = unsafe { mm::madvise(bulk, BULK_SIZE, Advice::LinuxRemove) };
+    }
+}
+
+/// Copies in steps too short for glibc to use `rep movsb`, which on AMD's Zen is many times slower
+/// if the target lies just past the source within a page, as the start of a large allocation does.
+///
+/// # Safety
+///
+/// As for [`ptr::copy_nonoverlapping`].
+unsafe fn copy_bulk(from: *const u8, to: *mut u8, length: usize) {
+    const STEP: usize = 512;
+    for done in (0..length).step_by(STEP) {
+        // SAFETY: each step lies within the ranges that the caller vouches for.
+        unsafe { ptr::copy_nonoverlapping(from.add(done), to.add(done), STEP.min(length - done)) }
     }
 }
 
@@ -180,7 +189,10 @@ impl Memory for Segment {
     }
 
     fn write(&self, at: usize, bytes: &[u8]) {
-        self.copy_in(RING + at, bytes);
+        // SAFETY: as for `write_bulk`.
+        unsafe {
+            self.at(RING + at, bytes.len()).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len())
+        }
     }
 
     fn sleep(&self, word: Word, expected: u32, limit: Duration) -> bool {

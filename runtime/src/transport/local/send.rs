@@ -37,7 +37,7 @@ impl Node {
         deadline: Option<Instant>,
     ) -> Result<()> {
         let is_bare = message.parcel.slots().is_empty();
-        if link.terms().is_none() && !(is_bare && message.parcel.len() <= ALWAYS_ACCEPTED) {
+        if link.terms().is_none() && !(is_bare && message.len() <= ALWAYS_ACCEPTED) {
             link.send_until(deadline, |_| link.check().map(|()| link.terms().is_some()))?;
         }
         self.measure(link, message)?;
@@ -59,11 +59,8 @@ impl Node {
 
     /// Fills in the header's sizes, if both sides allow them.
     #[inline]
-    pub(super) fn measure(
-        &self,
-        link: &Link,
-        Message { header, parcel }: &mut Message,
-    ) -> Result<()> {
+    pub(super) fn measure(&self, link: &Link, message: &mut Message) -> Result<()> {
+        let (length, Message { header, parcel, loan }) = (message.len(), message);
         if parcel.format() != Format::default() {
             let why = "the parcel follows another wire profile; start it with `Binder::request`";
             return Err(Error::new(ErrorKind::IllegalArgument, why));
@@ -72,7 +69,9 @@ impl Node {
         let is_object = |slot: &&Slot| matches!(slot.attachment, Attachment::Object(_));
         let objects = slots.iter().filter(is_object).count();
         header.sensitive = parcel.is_sensitive();
-        header.data = within(parcel.len(), terms.max_message, "bytes")?;
+        header.form = parcel.form();
+        within(parcel.full_size(loan), terms.max_message, "bytes")?;
+        header.data = length as u32;
         header.objects = within(objects, terms.max_objects, "objects")?;
         header.descriptors = within(slots.len() - objects, terms.max_descriptors, "descriptors")?;
         Ok(())

@@ -21,7 +21,7 @@ pub(super) struct Mock {
     pub(super) inbox: Inbox,
     /// The other side's view of this link.
     pub(super) link: Arc<Link>,
-    received: VecDeque<Message>,
+    received: VecDeque<Message<'static>>,
 }
 
 impl Domain {
@@ -98,7 +98,7 @@ impl Mock {
         self.write(&Header::bare(frame).encode());
     }
 
-    pub(super) fn receive(&mut self) -> Message {
+    pub(super) fn receive(&mut self) -> Message<'static> {
         eventually(|| {
             let keep = |_: &mut Inbox, message| {
                 self.received.push_back(message);

@@ -186,7 +186,7 @@ fn bags(service: &dyn IEverything, abilities: Abilities) -> Result<()> {
     (bag.files, back.extension) = (Vec::new(), bag.extension.clone());
     assert_eq!(back, bag);
     if abilities.descriptors {
-        assert_eq!(reader.bytes().next().transpose()?, Some(b'!'));
+        assert_eq!(io::read_to_string(reader.take(1))?, "!");
     }
     Ok(())
 }

@@ -225,7 +225,7 @@ fn bags(service: &dyn IEverything, abilities: Abilities) -> Outcome {
     assert_same!(points choices object listeners);
     if abilities.descriptors {
         File::from(back.files[0].as_fd().try_clone_to_owned()?).write_all(b"!")?;
-        assert_eq!(reader.bytes().next().transpose()?, Some(b'!'));
+        assert_eq!(io::read_to_string(reader.take(1))?, "!");
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 
-use binderkit::{Access, ErrorKind, RpcOptions, Runtime, Uid, WireProfile};
+use binderkit::{Access, ErrorKind, RpcOptions, Runtime, WireProfile};
 use binderkit_tests::harness::{Options, Order};
 
 use crate::{NAME, check, connect, failure, play};
@@ -67,11 +67,9 @@ fn a_socket_file_is_private_unless_shared() {
 }
 
 #[test]
+#[ignore = "needs root, to start a process as another user"]
 fn another_user_needs_sharing_and_is_known_for_who_it_is() {
     const STRANGER: u32 = 1234;
-    if Uid::current() != Uid(0) {
-        return eprintln!("not run: only root can become another user");
-    }
     play(|bench| {
         let stranger = |options| {
             let peer = bench.scene.peer();

@@ -81,7 +81,8 @@ fn a_step_that_cannot_be_played_ends_the_run() {
 fn a_private_system_goes_when_its_command_is_interrupted_or_killed() {
     let sandbox = Sandbox::new();
     sandbox.write("s.toml", &format!("{TAP}{}", "[[step]]\ndo = 'rotate'\n".repeat(20_000)));
-    for signal in [Signal::INT, Signal::KILL] {
+    // Not SIGINT, which the command would ignore if a shell started these tests in the background.
+    for signal in [Signal::TERM, Signal::KILL] {
         let running = sandbox.start("scenario s.toml");
         assert_eq!(running.line().as_deref(), Some("1. tap com.mail/.Inbox"));
         assert!(sandbox.leftovers().len() > 4);

@@ -5,7 +5,6 @@ mod names;
 mod raw;
 mod sessions;
 mod sockets;
-#[cfg(feature = "tls")]
 mod tls;
 mod vectors;
 

@@ -112,6 +112,9 @@ extern crate self as binderkit;
 #[path = "support/mod.rs"]
 pub mod __private;
 mod error;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod interface;
 pub mod java;
 mod object;

@@ -3,6 +3,8 @@
 mod action;
 mod expectation;
 mod file;
+#[cfg(fuzzing)]
+mod fuzzing;
 mod outcome;
 #[cfg(test)]
 mod tests;

@@ -5,6 +5,8 @@
 
 mod am;
 mod base;
+#[cfg(fuzzing)]
+pub(crate) mod fuzzing;
 mod pm;
 mod shell;
 #[cfg(test)]

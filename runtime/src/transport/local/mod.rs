@@ -14,6 +14,8 @@ mod charge;
 mod courier;
 mod directory;
 mod frame;
+#[cfg(fuzzing)]
+pub(crate) mod fuzzing;
 mod ids;
 mod inbox;
 mod ledger;

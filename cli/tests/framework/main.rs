@@ -2,5 +2,6 @@
 
 mod demo;
 mod live;
+mod manual;
 mod sandbox;
 mod scenario;

@@ -68,7 +68,7 @@ async fn send(
     let in_call = |error: Error| error.in_call(table.descriptor, method.name);
     let request = request.map_err(in_call)?;
     let observation = Observation::begin(Side::Call, table, method, request.len());
-    let outcome = transact(binder, table, method, request).instrument(observation.span().clone());
+    let outcome = transact(binder, table, method, request).instrument(observation.span());
     let outcome = outcome.await;
     observation.end(&outcome, || binder.peer());
     outcome.map_err(in_call)

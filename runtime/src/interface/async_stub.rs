@@ -155,7 +155,7 @@ impl Server {
             let reply = Reply::to(request, reply);
             self.methods.dispatch(code, request, reply).await
         });
-        let outcome = handler.instrument(observation.span().clone()).await;
+        let outcome = handler.instrument(observation.span()).await;
         Gate::close(&observation, outcome, reply)
     }
 }

@@ -31,7 +31,7 @@ impl Gate {
         dispatch: &dyn Fn(&mut Reader<'_>, Reply<'_>) -> Result<()>,
     ) -> Result<()> {
         let (method, observation) = self.open(code, request, reply)?;
-        let _entered = observation.span().enter();
+        let _entered = observation.enter();
         let outcome = contain(|| {
             self.admit(method, request)?;
             let reply = Reply::to(request, reply);

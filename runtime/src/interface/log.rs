@@ -18,6 +18,11 @@ const LONGEST_MESSAGE: usize = 200;
 static FILTER: LazyLock<Option<Filter>> =
     LazyLock::new(|| Filter::parse(&env::var_os("BINDERKIT_LOG")?.to_string_lossy()));
 
+#[inline]
+pub(super) fn is_on() -> bool {
+    FILTER.is_some()
+}
+
 #[derive(Debug, PartialEq)]
 enum Filter {
     All,
@@ -53,27 +58,10 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    #[inline]
-    pub(super) fn begin(
-        side: Side,
-        table: &Table,
-        method: &Method,
-        size: usize,
-    ) -> Option<Box<Self>> {
-        Self::begin_if(FILTER.as_ref()?, side, table, method, size)
-    }
-
-    #[cold]
-    fn begin_if(
-        filter: &Filter,
-        side: Side,
-        table: &Table,
-        method: &Method,
-        size: usize,
-    ) -> Option<Box<Self>> {
+    pub(super) fn begin(side: Side, table: &Table, method: &Method, size: usize) -> Option<Self> {
         static CALLS: AtomicU64 = AtomicU64::new(1);
         let name = format!("{}.{}", table.descriptor, method.name);
-        if !filter.admits(&name) {
+        if !FILTER.as_ref()?.admits(&name) {
             return None;
         }
         let side = match side {
@@ -85,7 +73,7 @@ impl Entry {
         let oneway = if method.oneway { ", oneway" } else { "" };
         print(&title, format_args!("{size} bytes{oneway}"));
         let (sensitive, began) = (table.sensitive, Instant::now());
-        Some(Box::new(Self { title, sensitive, began, has_ended: AtomicBool::new(false) }))
+        Some(Self { title, sensitive, began, has_ended: AtomicBool::new(false) })
     }
 
     #[cold]

@@ -2,10 +2,12 @@
 //! argument or a result.
 
 use tracing::Span;
+use tracing::level_filters::LevelFilter;
+use tracing::span::Entered;
 
-use super::log::Entry;
+use super::log::{self, Entry};
 use super::method::{Method, Table};
-use crate::{Caller, Error, Result};
+use crate::{Caller, Error, Pid, Result};
 
 #[derive(Clone, Copy)]
 pub(super) enum Side {
@@ -15,15 +17,56 @@ pub(super) enum Side {
 
 /// One side of one call.
 pub(super) struct Observation {
-    span: Span,
-    entry: Option<Box<Entry>>,
+    /// Boxed, so that a call that nobody watches has next to nothing to carry.
+    records: Option<Box<Records>>,
     /// The oneway method being served, whose error no caller will hear of.
-    unheard: Option<(&'static Table, &'static str)>,
+    unheard: Option<(&'static Table, &'static Method)>,
+}
+
+struct Records {
+    span: Span,
+    entry: Option<Entry>,
 }
 
 impl Observation {
     #[inline]
-    pub(super) fn begin(side: Side, table: &'static Table, method: &Method, size: usize) -> Self {
+    pub(super) fn begin(
+        side: Side,
+        table: &'static Table,
+        method: &'static Method,
+        size: usize,
+    ) -> Self {
+        let may_be_watched = LevelFilter::current() >= LevelFilter::DEBUG || log::is_on();
+        let records = if may_be_watched { Records::begin(side, table, method, size) } else { None };
+        let unheard = (matches!(side, Side::Serve) && method.oneway).then_some((table, method));
+        Self { records, unheard }
+    }
+
+    #[inline]
+    pub(super) fn enter(&self) -> Option<Entered<'_>> {
+        self.records.as_ref().map(|records| records.span.enter())
+    }
+
+    #[cfg(feature = "tokio")]
+    pub(super) fn span(&self) -> Span {
+        self.records.as_ref().map_or_else(Span::none, |records| records.span.clone())
+    }
+
+    /// The peer is asked for last, as a transport may only learn it by making the call.
+    #[inline]
+    pub(super) fn end<T>(&self, outcome: &Result<T>, peer: impl FnOnce() -> Option<Caller>) {
+        if let (Err(error), Some((table, method))) = (outcome, self.unheard) {
+            warn_of(error, table, method.name);
+        }
+        if let Some(records) = &self.records {
+            records.end(outcome.as_ref().err(), peer().and_then(Caller::pid));
+        }
+    }
+}
+
+impl Records {
+    #[cold]
+    fn begin(side: Side, table: &Table, method: &Method, size: usize) -> Option<Box<Self>> {
         // A span's name must be a literal.
         macro_rules! span {
             ($name:literal) => {
@@ -43,25 +86,11 @@ impl Observation {
             Side::Call => span!("call"),
             Side::Serve => span!("serve"),
         };
-        let unheard =
-            (matches!(side, Side::Serve) && method.oneway).then_some((table, method.name));
-        Self { span, entry: Entry::begin(side, table, method, size), unheard }
+        let entry = Entry::begin(side, table, method, size);
+        (!span.is_disabled() || entry.is_some()).then(|| Box::new(Self { span, entry }))
     }
 
-    pub(super) fn span(&self) -> &Span {
-        &self.span
-    }
-
-    /// The peer is asked for last, as a transport may only learn it by making the call.
-    #[inline]
-    pub(super) fn end<T>(&self, outcome: &Result<T>, peer: impl FnOnce() -> Option<Caller>) {
-        if let (Err(error), Some((table, method))) = (outcome, self.unheard) {
-            warn_of(error, table, method);
-        }
-        if self.span.is_disabled() && self.entry.is_none() {
-            return;
-        }
-        let (peer, error) = (peer().and_then(Caller::pid), outcome.as_ref().err());
+    fn end(&self, error: Option<&Error>, peer: Option<Pid>) {
         self.span.record("peer", peer.map(|pid| pid.0));
         match error {
             None => self.span.record("outcome", "ok"),

@@ -45,7 +45,7 @@ impl Proxy {
             let loan = request.write_lending(arguments)?;
             let observation =
                 Observation::begin(Side::Call, table, method, request.full_size(loan));
-            let _entered = observation.span().enter();
+            let _entered = observation.enter();
             let outcome = self.transact(method, request, loan);
             observation.end(&outcome, || self.binder.peer());
             outcome
@@ -58,9 +58,7 @@ impl Proxy {
         let mode = if method.oneway { Mode::Oneway } else { Mode::TwoWay };
         let call = self.binder.prepare(method.code, mode, request)?;
         let parcel = self.binder.send_lending(call, loan)?;
-        if method.oneway {
-            Ok(Replied::nothing(table, method))
-        } else if asked && parcel.form() == Form::Bare {
+        if method.oneway || (asked && parcel.form() == Form::Bare) {
             Ok(Replied { table, method, parcel, header: 0 })
         } else {
             Replied::open(table, method, parcel)
@@ -90,8 +88,9 @@ pub struct Replied {
 
 impl Replied {
     /// What a oneway call gets.
+    #[cfg(feature = "tokio")]
     pub(super) fn nothing(table: &'static Table, method: &'static Method) -> Self {
-        Self { table, method, parcel: Parcel::from_bytes(Vec::new()), header: 0 }
+        Self { table, method, parcel: Parcel::new(), header: 0 }
     }
 
     /// Fails with the reply's exception, if it holds one.

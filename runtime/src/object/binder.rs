@@ -150,11 +150,13 @@ impl Binder {
         }
     }
 
+    #[inline]
     fn format(&self) -> Format {
         self.proxy().map_or_else(Format::default, |proxy| proxy.remote.format())
     }
 
     /// Fixes the call's deadline, and refuses a request that the object would misread.
+    #[inline]
     pub(crate) fn prepare(&self, code: Code, mode: Mode, request: Parcel) -> Result<Call> {
         if !self.is_local() && request.format().layout != self.format().layout {
             let why =
@@ -164,6 +166,7 @@ impl Binder {
         Ok(Call { code, mode, request, deadline: self.proxy().and_then(Proxy::deadline) })
     }
 
+    #[inline]
     pub(super) fn send(&self, call: Call) -> Result<Parcel> {
         match &*self.object {
             Object::Local(local) => local.call(call.code, &call.request),

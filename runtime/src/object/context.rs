@@ -151,6 +151,7 @@ impl Context {
     /// Stands for a timeout too long for the clock to hold.
     const CENTURY: Duration = Duration::from_secs(100 * 365 * 24 * 60 * 60);
 
+    #[inline]
     pub(crate) fn current() -> Self {
         CONTEXT.get()
     }
@@ -161,6 +162,7 @@ impl Context {
         Self { deadline: Some(self.deadline.map_or(limit, |outer| outer.min(limit))), ..self }
     }
 
+    #[inline]
     pub(crate) fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         struct Restore(Context);
         impl Drop for Restore {

@@ -103,6 +103,7 @@ impl Local {
     }
 
     /// As [`call`](Self::call), but a deferred service only starts.
+    #[inline]
     pub(super) fn dispatch(&self, code: Code, request: Parcel) -> Served {
         match &self.handler {
             Handler::Deferred(service) if !code.is_builtin() => {
@@ -120,6 +121,7 @@ impl Local {
 
 impl Parcel {
     /// An empty reply to this request.
+    #[inline]
     pub(crate) fn blank_reply(&self) -> Self {
         let reply = Self::with_format(self.format());
         if self.is_sensitive() {
@@ -131,6 +133,7 @@ impl Parcel {
 
 impl Binder {
     /// Hands an incoming call to this local object, on this thread. It never panics.
+    #[inline]
     pub(crate) fn serve(&self, code: Code, request: Parcel, caller: Caller) -> Served {
         let Some(local) = self.as_local() else {
             return Served::Now(Err(Error::new(
@@ -144,6 +147,7 @@ impl Binder {
 }
 
 /// Runs a user's handler, and gives any failure the form in which its caller should see it.
+#[inline]
 pub(crate) fn contain<T>(handler: impl FnOnce() -> Result<T>) -> Result<T> {
     match catch_unwind(AssertUnwindSafe(handler)) {
         Ok(Err(error)) if error.kind() == ErrorKind::DeadObject => {
@@ -160,6 +164,7 @@ pub(crate) fn contain<T>(handler: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 /// Drops what may be an object's last holder. A call must be seen through if the destructor panics.
+#[inline]
 pub(crate) fn let_go<T>(holder: T) {
     // The panic hook has reported it.
     let _ = catch_unwind(AssertUnwindSafe(|| drop(holder)));

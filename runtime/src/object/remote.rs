@@ -96,6 +96,7 @@ pub(super) struct Proxy {
 
 impl Proxy {
     /// The deadline of a call that this thread makes now.
+    #[inline]
     pub(super) fn deadline(&self) -> Option<Instant> {
         let context = Context::current();
         context.deadline.or_else(|| context.within(self.anchor.timeout?).deadline)

@@ -71,16 +71,16 @@ impl Parcel {
     /// In ascending order of offset.
     #[inline]
     pub(crate) fn slots(&self) -> &[Slot] {
-        &self.slots
+        &self.body.slots
     }
 
     pub(crate) fn attach(&mut self, slot: Slot) {
-        let index = self.slots.partition_point(|earlier| earlier.offset <= slot.offset);
-        self.slots.insert(index, slot);
+        let index = self.body.slots.partition_point(|earlier| earlier.offset <= slot.offset);
+        self.body.slots.insert(index, slot);
     }
 
     pub(crate) fn set_resolver(&mut self, resolver: Arc<dyn Resolver>) {
-        self.resolver = Some(resolver);
+        self.body.resolver = Some(resolver);
     }
 
     pub(crate) fn write_object(&mut self, object: Option<(Erased, Stability)>) -> Result<()> {
@@ -92,7 +92,7 @@ impl Parcel {
         }
         let level = object.as_ref().map_or(0, |(_, stability)| stability.level());
         if let Some((object, _)) = object {
-            self.slots.push(Slot { offset, attachment: Attachment::Object(object) });
+            self.body.slots.push(Slot { offset, attachment: Attachment::Object(object) });
         }
         match self.profile().release() {
             ..=10 => Ok(()),
@@ -103,7 +103,8 @@ impl Parcel {
 
     /// Writes a bare descriptor, which is Java's `FileDescriptor`.
     pub(crate) fn write_fd(&mut self, fd: Fd) {
-        self.slots.push(Slot { offset: self.len(), attachment: Attachment::Fd(fd) });
+        let offset = self.len();
+        self.body.slots.push(Slot { offset, attachment: Attachment::Fd(fd) });
         match self.format().layout {
             Layout::Socket => self.write_placeholder(SOCKET_FD, size_of::<u32>()),
             Layout::Kernel => self.write_placeholder(KERNEL_FD, KERNEL_BODY),
@@ -123,7 +124,7 @@ impl<'a> Reader<'a> {
         }
         let (offset, attachment) = (self.position(), self.attachment());
         let kind: u32 = self.read()?;
-        let object = match (attachment, self.format().layout, &self.parcel.resolver) {
+        let object = match (attachment, self.format().layout, &self.parcel.body.resolver) {
             (Some(Attachment::Object(object)), layout, _) => {
                 self.take_padded(if layout == Layout::Kernel { KERNEL_BODY } else { 8 })?;
                 object.clone()
@@ -142,7 +143,7 @@ impl<'a> Reader<'a> {
     pub(crate) fn read_fd(&mut self) -> Result<Fd> {
         let (offset, attachment) = (self.position(), self.attachment());
         let kind: u32 = self.read()?;
-        match (attachment, self.format().layout, &self.parcel.resolver) {
+        match (attachment, self.format().layout, &self.parcel.body.resolver) {
             (Some(Attachment::Fd(fd)), layout, _) => {
                 self.take_padded(if layout == Layout::Kernel { KERNEL_BODY } else { 4 })?;
                 Ok(fd.clone())

@@ -29,12 +29,12 @@ pub(crate) enum Form {
 impl Parcel {
     #[inline]
     pub(crate) fn form(&self) -> Form {
-        self.buffer.form
+        self.body.buffer.form
     }
 
     #[inline]
     pub(crate) fn set_form(&mut self, form: Form) {
-        self.buffer.form = form;
+        self.body.buffer.form = form;
     }
 
     /// An empty parcel to receive into.
@@ -73,7 +73,7 @@ impl Parcel {
     pub(crate) fn adopt(&mut self, result: &mut dyn Any) -> bool {
         let bytes = result.downcast_mut::<Vec<u8>>().filter(|bytes| self.may_spare(bytes));
         let Some(bytes) = bytes else { return false };
-        self.buffer = Buffer::new(mem::take(bytes));
+        self.body.buffer = Buffer::new(mem::take(bytes));
         self.set_form(Form::Bare);
         true
     }

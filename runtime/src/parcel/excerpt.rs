@@ -19,10 +19,10 @@ impl Reader<'_> {
         excerpt.bytes_mut().reserve_exact(self.remaining());
         excerpt.put_padded(self.take_padded(self.remaining())?);
 
-        let index = |offset| source.slots.partition_point(|slot| slot.offset < offset);
-        let slots = source.slots[index(start)..index(self.position())].iter();
-        excerpt.slots.extend(slots.map(|slot| slot.moved_to(slot.offset - start)));
-        if let Some(resolver) = source.resolver.clone() {
+        let index = |offset| source.body.slots.partition_point(|slot| slot.offset < offset);
+        let slots = source.body.slots[index(start)..index(self.position())].iter();
+        excerpt.body.slots.extend(slots.map(|slot| slot.moved_to(slot.offset - start)));
+        if let Some(resolver) = source.body.resolver.clone() {
             excerpt.set_resolver(Arc::new(Shifted { resolver, start }));
         }
         Ok(excerpt)
@@ -41,7 +41,9 @@ impl Parcel {
                 self.set_sensitive();
             }
             let start = self.len();
-            self.slots.extend(excerpt.slots.iter().map(|slot| slot.moved_to(start + slot.offset)));
+            self.body
+                .slots
+                .extend(excerpt.body.slots.iter().map(|slot| slot.moved_to(start + slot.offset)));
             self.put_padded(excerpt.as_bytes());
             return Ok(());
         };
@@ -53,7 +55,7 @@ impl Parcel {
     /// would name another object or none.
     fn may_hold_unlisted_object(&self) -> bool {
         let levels = [Stability::System, Stability::Vendor, Stability::Vintf].map(Stability::level);
-        self.resolver.is_some()
+        self.body.resolver.is_some()
             && self.as_bytes().as_chunks().0.array_windows().any(|words: &[_; 4]| {
                 let [kind, options, _number, level] = words.map(u32::from_le_bytes);
                 kind == SOCKET_OBJECT && matches!(options, 1 | 3) && levels.contains(&level)
@@ -69,8 +71,8 @@ impl Parcel {
             _ => false,
         };
         self.as_bytes() == other.as_bytes()
-            && self.slots.len() == other.slots.len()
-            && self.slots.iter().zip(&other.slots).all(same)
+            && self.body.slots.len() == other.body.slots.len()
+            && self.body.slots.iter().zip(&other.body.slots).all(same)
     }
 }
 

@@ -7,6 +7,7 @@ mod allowance;
 mod any;
 mod array;
 mod attachment;
+mod body;
 mod buffer;
 mod bulk;
 mod codec;

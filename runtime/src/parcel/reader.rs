@@ -19,7 +19,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     #[inline]
     pub(super) fn new(parcel: &'a Parcel) -> Self {
-        parcel.allowance.renew();
+        parcel.body.allowance.renew();
         Self { parcel, rest: parcel.as_bytes(), end: parcel.len(), nesting: Nesting::default() }
     }
 
@@ -131,7 +131,7 @@ impl<'a> Reader<'a> {
 
     /// Asks leave to put `count` values on the heap.
     pub(super) fn make_room<T>(&self, count: usize) -> Result<()> {
-        self.parcel.allowance.take(count.saturating_mul(size_of::<T>()), self.parcel.len())
+        self.parcel.body.allowance.take(count.saturating_mul(size_of::<T>()), self.parcel.len())
     }
 
     /// Steps over a null, if that is what comes next.

@@ -1,12 +1,10 @@
 //! An owned message, and how it is written.
 
-use std::fmt;
-use std::sync::Arc;
+use std::{fmt, mem};
 
-use super::allowance::Allowance;
-use super::buffer::Buffer;
+use super::body::Body;
 use super::nesting::Nesting;
-use super::{Encode, Format, Null, Nullable, Reader, Resolver, Slot, WORD, WireProfile};
+use super::{Encode, Format, Null, Nullable, Reader, WORD, WireProfile};
 use crate::{Error, ErrorKind, Result};
 
 /// A message: bytes in Android's layout, with the objects and descriptors that travel beside them.
@@ -24,12 +22,7 @@ use crate::{Error, ErrorKind, Result};
 /// # Ok::<(), binderkit::Error>(())
 /// ```
 pub struct Parcel {
-    pub(super) buffer: Buffer,
-    pub(super) slots: Vec<Slot>,
-    pub(super) resolver: Option<Arc<dyn Resolver>>,
-    pub(super) allowance: Allowance,
-    format: Format,
-    nesting: Nesting,
+    pub(super) body: Body,
 }
 
 impl Parcel {
@@ -47,29 +40,23 @@ impl Parcel {
 
     /// A parcel of plain data, with no objects or descriptors.
     pub fn from_bytes(bytes: Vec<u8>) -> Self {
-        Self::from_buffer(Buffer::new(bytes), Format::default())
+        Self { body: Body::of(bytes) }
     }
 
     #[inline]
     pub(crate) fn with_format(format: Format) -> Self {
-        Self::from_buffer(Buffer::recycled(), format)
-    }
-
-    #[inline]
-    fn from_buffer(buffer: Buffer, format: Format) -> Self {
-        let (allowance, nesting) = Default::default();
-        Self { buffer, slots: Vec::new(), resolver: None, allowance, format, nesting }
+        Self { body: Body::recycled(format) }
     }
 
     /// The data. An object or a descriptor shows only as a placeholder.
     #[inline]
     pub fn as_bytes(&self) -> &[u8] {
-        &self.buffer.bytes
+        &self.body.buffer.bytes
     }
 
     /// The Android release whose layouts this parcel follows.
     pub fn profile(&self) -> WireProfile {
-        self.format.profile
+        self.body.format.profile
     }
 
     /// A cursor at the start of the data.
@@ -122,58 +109,68 @@ impl Parcel {
 
     #[inline]
     pub(crate) fn format(&self) -> Format {
-        self.format
+        self.body.format
     }
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.buffer.bytes.len()
+        self.body.buffer.bytes.len()
     }
 
     #[inline]
     pub(crate) fn bytes_mut(&mut self) -> &mut Vec<u8> {
-        &mut self.buffer.bytes
+        &mut self.body.buffer.bytes
+    }
+
+    /// Moves the data to a parcel of its own, as sensitive as this one, and leaves the attachments.
+    pub(crate) fn take_data(&mut self) -> Self {
+        let mut data = Self::new();
+        mem::swap(data.bytes_mut(), self.bytes_mut());
+        if self.is_sensitive() {
+            data.set_sensitive();
+        }
+        data
     }
 
     /// From now on, the parcel's memory is wiped before it is freed or used again.
     pub(crate) fn set_sensitive(&self) {
-        self.buffer.set_sensitive();
+        self.body.buffer.set_sensitive();
     }
 
     #[inline]
     pub(crate) fn is_sensitive(&self) -> bool {
-        self.buffer.is_sensitive()
+        self.body.buffer.is_sensitive()
     }
 
     /// Forgets the data and the attachments, but not the format or the sensitivity.
     pub(crate) fn clear(&mut self) {
-        self.buffer.truncate(0);
-        self.slots.clear();
-        self.nesting = Nesting::default();
+        self.body.buffer.truncate(0);
+        self.body.slots.clear();
+        self.body.nesting = Nesting::default();
     }
 
     #[inline]
     pub(crate) fn put_word<const N: usize>(&mut self, bytes: [u8; N]) {
-        self.buffer.reserve(N);
-        self.buffer.bytes.extend_from_slice(&bytes);
+        self.body.buffer.reserve(N);
+        self.body.buffer.bytes.extend_from_slice(&bytes);
     }
 
     /// Appends bytes, and zeros up to the next word.
     pub(crate) fn put_padded(&mut self, bytes: &[u8]) {
         let padded = bytes.len().next_multiple_of(WORD);
         let end = self.len() + padded;
-        self.buffer.reserve(padded);
-        self.buffer.bytes.extend_from_slice(bytes);
-        self.buffer.bytes.resize(end, 0);
+        self.body.buffer.reserve(padded);
+        self.body.buffer.bytes.extend_from_slice(bytes);
+        self.body.buffer.bytes.resize(end, 0);
     }
 
     /// Appends `length` zeros and their padding, and lends the former to be filled in.
     #[inline]
     pub(crate) fn put_zeros(&mut self, length: usize) -> &mut [u8] {
         let (start, padded) = (self.len(), length.next_multiple_of(WORD));
-        self.buffer.reserve(padded);
-        self.buffer.bytes.resize(start + padded, 0);
-        &mut self.buffer.bytes[start..start + length]
+        self.body.buffer.reserve(padded);
+        self.body.buffer.bytes.resize(start + padded, 0);
+        &mut self.body.buffer.bytes[start..start + length]
     }
 
     #[inline]
@@ -184,17 +181,17 @@ impl Parcel {
 
     /// Fills in a length whose place was kept at `offset`.
     pub(crate) fn patch_length(&mut self, offset: usize, length: usize) -> Result<()> {
-        self.buffer.bytes[offset..offset + WORD].copy_from_slice(&length_word(length)?);
+        self.body.buffer.bytes[offset..offset + WORD].copy_from_slice(&length_word(length)?);
         Ok(())
     }
 
     /// Writes the inside of a value that may contain its own type.
     #[inline]
     pub(crate) fn nested(&mut self, inside: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let outer = self.nesting;
-        self.nesting = outer.deeper()?;
+        let outer = self.body.nesting;
+        self.body.nesting = outer.deeper()?;
         let result = inside(self);
-        self.nesting = outer;
+        self.body.nesting = outer;
         result
     }
 }
@@ -218,7 +215,7 @@ impl fmt::Debug for Parcel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Parcel")
             .field("bytes", &self.len())
-            .field("attachments", &self.slots.len())
+            .field("attachments", &self.body.slots.len())
             .finish()
     }
 }

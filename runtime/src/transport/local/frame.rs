@@ -3,7 +3,6 @@
 //! A message is a header, a parcel's bytes, and one entry for each object or descriptor in the
 //! parcel. All numbers are little-endian. Any change here needs a new [`VERSION`].
 
-use std::mem;
 use std::ops::Range;
 
 use super::ids::{CallId, Chain, Key, NodeId, Reference};
@@ -91,6 +90,7 @@ impl Header {
         self.data as usize + (self.objects as usize + usize::from(self.descriptors)) * Entry::SIZE
     }
 
+    #[inline]
     pub(super) fn encode(&self) -> [u8; Self::SIZE] {
         let (kind, code, [a, b, c]) = match self.frame {
             Frame::Call { key, code, id, chain } => {
@@ -110,6 +110,7 @@ impl Header {
         to_bytes(&[join(flags, code), join(self.data, self.objects), a, b, c])
     }
 
+    #[inline]
     pub(super) fn decode(bytes: &[u8; Self::SIZE]) -> Result<Self, Fault> {
         let [first, sizes, a, b, c] = to_words(bytes);
         let ((flags, code), (data, objects)) = (split(first), split(sizes));
@@ -214,7 +215,7 @@ impl<'a> Message<'a> {
     }
 
     pub(super) fn bare(frame: Frame) -> Self {
-        Self::new(frame, Parcel::from_bytes(Vec::new()))
+        Self::new(frame, Parcel::new())
     }
 
     pub(super) fn failure(id: CallId, error: &Error) -> Self {
@@ -239,10 +240,7 @@ impl<'a> Message<'a> {
 
     /// Takes the bytes, to be sent later, and leaves the objects.
     pub(super) fn keep(&mut self) -> Message<'static> {
-        let mut parcel = Parcel::from_bytes(mem::take(self.parcel.bytes_mut()));
-        if self.header.sensitive {
-            parcel.set_sensitive();
-        }
+        let mut parcel = self.parcel.take_data();
         parcel.put_padded(self.loan);
         Message { header: self.header, parcel, loan: &[] }
     }

@@ -119,6 +119,7 @@ impl<M: Memory> Writer<M> {
     }
 
     /// Appends bytes for which there is room. The reader sees them after [`publish`](Self::publish).
+    #[inline]
     pub(super) fn put(&mut self, bytes: &[u8]) {
         let (first, second) = bytes.split_at(bytes.len().min(M::CAPACITY - self.tail));
         self.memory.write(self.tail, first);
@@ -189,6 +190,7 @@ impl<M: Memory> Reader<M> {
 
     /// Copies out bytes that are available. The writer can reuse their room after
     /// [`release`](Self::release).
+    #[inline]
     pub(super) fn take(&mut self, bytes: &mut [u8]) {
         let length = bytes.len();
         let (first, second) = bytes.split_at_mut(length.min(M::CAPACITY - self.head));

@@ -130,7 +130,7 @@ pub(super) fn see_off_oneway(
     if !is_timeout(&outcome) {
         outcome?;
     }
-    Ok(Parcel::from_bytes(Vec::new()))
+    Ok(Parcel::new())
 }
 
 pub(super) fn is_timeout<T>(outcome: &Result<T>) -> bool {

@@ -29,6 +29,7 @@ pub(super) struct Followers {
 
 impl Followers {
     /// Adds a call, and lends the room for its data.
+    #[inline]
     pub(super) fn add(&mut self, code: Code, header: &Header) -> &mut [u8] {
         self.cost += oneway::cost_of_data(header.data as usize);
         self.bytes.extend(code.0.to_ne_bytes());
@@ -38,6 +39,7 @@ impl Followers {
         &mut self.bytes[start..]
     }
 
+    #[inline]
     fn take(&mut self) -> Option<Car> {
         let (code, rest) = self.bytes[self.taken..].split_first_chunk()?;
         let (length, rest) = rest.split_first_chunk()?;
@@ -58,6 +60,7 @@ impl Train {
         self.first.is_none() && self.followers.taken == self.followers.bytes.len()
     }
 
+    #[inline]
     pub(super) fn uncouple(&mut self) -> Option<Car> {
         self.first.take().or_else(|| self.followers.take())
     }

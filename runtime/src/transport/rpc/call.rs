@@ -110,7 +110,7 @@ impl Connection {
         }
         match self.flush(wait) {
             // It has its number, so the monitor sends the rest, and the next call is the one to wait.
-            Ok(()) | Err(Stop::Pending) => (Ok(Parcel::from_bytes(Vec::new())), Some(self)),
+            Ok(()) | Err(Stop::Pending) => (Ok(Parcel::new()), Some(self)),
             Err(Stop::Ended(cause)) => (Err(self.session.end(cause)), None),
         }
     }

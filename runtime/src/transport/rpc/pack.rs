@@ -68,10 +68,7 @@ impl Session {
         mut parcel: Parcel,
         command: impl FnOnce(&mut Ledger<Oneway>) -> Command,
     ) -> Result<Packed> {
-        let mut payload = Parcel::from_bytes(mem::take(parcel.bytes_mut()));
-        if parcel.is_sensitive() {
-            payload.set_sensitive();
-        }
+        let mut payload = parcel.take_data();
         let (data, mut fds) = (payload.len(), Vec::new());
         let command = self.account(|ledger| {
             let mut counted = Vec::new();

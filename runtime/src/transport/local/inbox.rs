@@ -147,12 +147,14 @@ impl Inbox {
         Ok(())
     }
 
+    #[inline]
     fn take(&mut self, bytes: &mut [u8]) -> Result<(), Fault> {
         self.budget = self.budget.checked_sub(bytes.len()).ok_or(Fault("half a message"))?;
         self.ring.take(bytes);
         Ok(())
     }
 
+    #[inline]
     fn read_header(&mut self) -> Result<Header, Fault> {
         let mut bytes = [0; Header::SIZE];
         self.take(&mut bytes)?;

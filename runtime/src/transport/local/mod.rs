@@ -3,12 +3,13 @@
 //! From the bottom up:
 //!
 //! - `ring`, `ledger` and `oneway` are the protocol's rules, free of I/O.
-//! - `segment`, `socket` and `directory` wrap the operating system; `frame` lays out bytes.
+//! - `segment`, `cache`, `socket` and `directory` wrap the machine; `frame` lays out bytes.
 //! - `outbox` and `inbox` are the halves of a `link`; `spin`, `waiter` and `role` serve its threads.
 //! - `node` is one runtime's state. A call goes through `call` or `courier`, then `send`, and on the
 //!   other side `receive` and `serve`, waiting there as a `charge` or in a `train`. `pack` and
 //!   `proxy` see to the objects in it, and `monitor` to the links that nobody is listening on.
 
+mod cache;
 mod call;
 mod charge;
 mod courier;

@@ -214,6 +214,7 @@ impl Wire {
             if !inline && self.ring.is_drained()? {
                 self.bulk_used = 0;
             }
+            self.ring.prefetch();
             self.ring.put(&message.header.encode());
             self.stuck_since = None;
             if inline {

@@ -53,6 +53,16 @@ pub(super) enum Bell {
     Spare,
 }
 
+/// What is about to be touched.
+#[derive(Clone, Copy)]
+pub(super) enum Access {
+    /// A small message at this position.
+    Read(usize),
+    /// The room for one.
+    Write(usize),
+    Store(Word),
+}
+
 /// Shared memory, or the model checker's stand-in for it. Loads acquire and stores release.
 pub(super) trait Memory {
     /// The size of the queue. One byte stays unused, to tell full from empty.
@@ -73,6 +83,9 @@ pub(super) trait Memory {
 
     fn read(&self, at: usize, bytes: &mut [u8]);
     fn write(&self, at: usize, bytes: &[u8]);
+
+    /// Only a hint. Cache lines then come from the peer's core together, not one after another.
+    fn prefetch(&self, _access: Access) {}
 
     /// Sleeps if the word is `expected`. False if the time ran out. There is always a limit,
     /// because a hostile peer could put the word back just after a wake-up.
@@ -118,15 +131,25 @@ impl<M: Memory> Writer<M> {
         self.has_room(M::CAPACITY - 1)
     }
 
+    /// Call it just before a message is put.
+    pub(super) fn prefetch(&self) {
+        self.memory.prefetch(Access::Write(self.tail));
+        self.memory.prefetch(Access::Store(Word::Tail));
+    }
+
     /// Appends bytes for which there is room. The reader sees them after [`publish`](Self::publish).
     #[inline]
     pub(super) fn put(&mut self, bytes: &[u8]) {
-        let (first, second) = bytes.split_at(bytes.len().min(M::CAPACITY - self.tail));
-        self.memory.write(self.tail, first);
-        if !second.is_empty() {
+        // Apart, so that a header is copied with its size known.
+        if bytes.len() < M::CAPACITY - self.tail {
+            self.memory.write(self.tail, bytes);
+            self.tail += bytes.len();
+        } else {
+            let (first, second) = bytes.split_at(M::CAPACITY - self.tail);
+            self.memory.write(self.tail, first);
             self.memory.write(0, second);
+            self.tail = second.len();
         }
-        self.tail = (self.tail + bytes.len()) % M::CAPACITY;
     }
 
     /// Shows the reader what was put, and wakes it unless it is focused on `topic`.
@@ -192,13 +215,15 @@ impl<M: Memory> Reader<M> {
     /// [`release`](Self::release).
     #[inline]
     pub(super) fn take(&mut self, bytes: &mut [u8]) {
-        let length = bytes.len();
-        let (first, second) = bytes.split_at_mut(length.min(M::CAPACITY - self.head));
-        self.memory.read(self.head, first);
-        if !second.is_empty() {
+        if bytes.len() < M::CAPACITY - self.head {
+            self.memory.read(self.head, bytes);
+            self.head += bytes.len();
+        } else {
+            let (first, second) = bytes.split_at_mut(M::CAPACITY - self.head);
+            self.memory.read(self.head, first);
             self.memory.read(0, second);
+            self.head = second.len();
         }
-        self.head = (self.head + length) % M::CAPACITY;
     }
 
     /// Overwrites the last `length` bytes taken.
@@ -263,7 +288,13 @@ impl<M: Memory> Ear<M> {
     }
 
     pub(super) fn hears(&self) -> bool {
-        self.memory.load(Word::Tail) != self.head
+        let hears = self.memory.load(Word::Tail) != self.head;
+        if hears {
+            // The listener will read the message, and most likely leave to act on it.
+            self.memory.prefetch(Access::Read(self.head as usize));
+            self.memory.prefetch(Access::Store(Word::Listener));
+        }
+        hears
     }
 
     /// Sleeps until there are bytes, or `roused` holds. False if the time ran out.

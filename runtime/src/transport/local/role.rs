@@ -26,6 +26,7 @@ impl Role {
     }
 
     /// `handler` must not panic.
+    #[inline]
     pub(super) fn serve<T>(chain: Option<Chain>, handler: impl FnOnce() -> T) -> T {
         let outer = ROLE.get();
         ROLE.set(Self { chain, depth: outer.depth + 1 });

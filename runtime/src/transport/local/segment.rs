@@ -18,7 +18,8 @@ use rustix::io::Errno;
 use rustix::mm::{self, Advice, MapFlags, ProtFlags};
 use rustix::thread::futex;
 
-use super::ring::{Memory, Word};
+use super::cache;
+use super::ring::{Access, Memory, Word};
 
 const FOCUS: usize = 264;
 const RING: usize = 512;
@@ -69,11 +70,13 @@ impl Segment {
     }
 
     /// The address of `length` bytes that lie inside the mapping.
+    #[inline]
     fn at(&self, offset: usize, length: usize) -> *mut u8 {
         assert!(offset <= SIZE && length <= SIZE - offset);
         self.0.wrapping_add(offset)
     }
 
+    #[inline]
     fn word(&self, word: Word) -> &AtomicU32 {
         // Words that different sides write lie 128 bytes apart, as cache lines are fetched in pairs.
         let offset = match word {
@@ -181,6 +184,7 @@ impl Memory for Segment {
         self.focus_word().store(topic, Release);
     }
 
+    #[inline]
     fn read(&self, at: usize, bytes: &mut [u8]) {
         // SAFETY: as for `read_bulk`.
         unsafe {
@@ -188,10 +192,21 @@ impl Memory for Segment {
         }
     }
 
+    #[inline]
     fn write(&self, at: usize, bytes: &[u8]) {
         // SAFETY: as for `write_bulk`.
         unsafe {
             self.at(RING + at, bytes.len()).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len())
+        }
+    }
+
+    #[inline]
+    fn prefetch(&self, access: Access) {
+        let lines = |at| [at, at + cache::LINE].map(|at| self.0.wrapping_add(RING + at));
+        match access {
+            Access::Read(at) => lines(at).into_iter().for_each(cache::fetch_to_read),
+            Access::Write(at) => lines(at).into_iter().for_each(cache::fetch_to_write),
+            Access::Store(word) => cache::fetch_to_write(self.word(word).as_ptr().cast()),
         }
     }
 

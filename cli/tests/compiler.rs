@@ -28,7 +28,7 @@ impl Project {
     }
 
     fn write(&self, relative: &str, text: &str) {
-        binderkit_aidl::write_atomically(&self.0.path().join(relative), text).unwrap();
+        binderkit_aidl::__private::write_atomically(&self.0.path().join(relative), text).unwrap();
     }
 
     fn read(&self, relative: &str) -> String {

@@ -178,7 +178,7 @@ impl Builder {
         }
         let source = self.generate_from(&compilation.model)?;
         let path = Path::new(&folder).join(self.file_name.as_deref().unwrap_or(DEFAULT_FILE_NAME));
-        binderkit_aidl::write_atomically(&path, &source)
+        binderkit_aidl::__private::write_atomically(&path, &source)
             .map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
     }
 

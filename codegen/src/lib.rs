@@ -23,6 +23,6 @@ mod names;
 mod plan;
 mod settings;
 
-pub use binderkit_aidl::Stability;
+pub use binderkit_aidl::{Diagnostics, Stability};
 pub use builder::Builder;
 pub use error::Error;

@@ -127,9 +127,18 @@ pub mod testing;
 mod transport;
 
 pub use error::{Error, ErrorKind, Result};
-pub use interface::*;
-pub use object::*;
-pub use parcel::*;
+#[cfg(feature = "tokio")]
+pub use interface::{Async, AsyncInterface, AsyncStubBuilder};
+pub use interface::{Enum, Interface, Strong, StubBuilder};
+#[cfg(feature = "tokio")]
+pub use object::with_timeout_async;
+pub use object::{
+    Binder, Caller, ClearedCaller, Code, DeathLink, Pid, Service, Uid, WeakBinder, with_timeout,
+};
+pub use parcel::{
+    AnyParcelable, Decode, Encode, Fd, Null, Nullable, Parcel, Parcelable, ParcelableHolder,
+    Partition, Reader, Stability, WireProfile,
+};
 pub use runtime::{Runtime, RuntimeBuilder};
 #[cfg(feature = "tokio")]
 pub use services::Arrivals;

@@ -7,11 +7,11 @@ use std::{fs, io};
 use super::compare::{compare, compile_version};
 use super::dump::{DumpFile, dump};
 use super::hash::hash;
+use crate::Options;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::{Model, Origin};
-use crate::output::temporary_beside;
+use crate::output::{temporary_beside, write_atomically};
 use crate::walk::API_FOLDER;
-use crate::{Options, write_atomically};
 
 const HASH_FILE: &str = ".hash";
 

@@ -81,9 +81,30 @@ impl Diagnostic {
     }
 }
 
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(Style::Plain))
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
 /// The faults that one run found, ordered by file and place. There is at least one.
 ///
 /// `Debug` prints the same text as `Display`, so that returning this from `main` reads well.
+///
+/// ```
+/// use binderkit_aidl::{Options, compile};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let aidl = folder.path();
+/// std::fs::write(aidl.join("ILamp.aidl"), "interface ILamp {\n    Level level();\n}")?;
+///
+/// let faults = compile(&Options::new([aidl])).unwrap_err();
+/// let place = faults.iter().next().unwrap().location().unwrap();
+/// assert_eq!((place.line(), place.column()), (2, 5));
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Diagnostics {
     errors: Vec<Diagnostic>,
@@ -91,7 +112,7 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
-    /// The faults, up to [`MAX_ERRORS`] of them.
+    /// The faults, up to a thousand of them.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &Diagnostic> {
         self.errors.iter()
     }

@@ -17,7 +17,7 @@ pub enum Style {
     /// For files and pipes.
     Plain,
     /// With ANSI escapes, for a terminal.
-    Colour,
+    Color,
 }
 
 impl Diagnostics {
@@ -47,7 +47,7 @@ impl Diagnostic {
         }));
         match style {
             Style::Plain => Renderer::plain().render(&groups),
-            Style::Colour => Renderer::styled().render(&groups),
+            Style::Color => Renderer::styled().render(&groups),
         }
     }
 }

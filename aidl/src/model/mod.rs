@@ -2,6 +2,21 @@
 //!
 //! A [`Model`] holds the types of the inputs and every type that they need. Types refer to each
 //! other by [`TypeId`], so whoever reads a model never looks a name up.
+//!
+//! ```
+//! use binderkit_aidl::model::TypeKind;
+//! use binderkit_aidl::{Options, compile};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let aidl = folder.path();
+//! std::fs::write(aidl.join("Lamp.aidl"), "parcelable Lamp { enum Mode { ON } Mode mode; }")?;
+//!
+//! let model = compile(&Options::new([aidl]))?.model;
+//! let field = &model.find("Lamp").unwrap().fields()[0];
+//! let TypeKind::Named(named) = &field.ty.kind else { panic!() };
+//! assert_eq!(model[named.id].qualified_name, "Lamp.Mode");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod annotation;
 mod definition;

@@ -97,11 +97,13 @@ pub enum TypeKind {
     /// `ParcelableHolder`
     ParcelableHolder,
     /// `T[]`
+    #[non_exhaustive]
     Array {
         /// `T`, which is never an array.
         element: Box<Type>,
     },
     /// `T[N]`. `T[2][3]` is two of `T[3]`.
+    #[non_exhaustive]
     FixedArray {
         /// `T`, or the remaining dimensions.
         element: Box<Type>,
@@ -109,11 +111,13 @@ pub enum TypeKind {
         length: u32,
     },
     /// `List<T>`, or a raw `List`.
+    #[non_exhaustive]
     List {
         /// `T`, or `None` when the list is raw.
         element: Option<Box<Type>>,
     },
     /// `Map<String, T>`, or a raw `Map`.
+    #[non_exhaustive]
     Map {
         /// `T`, or `None` when the map is raw.
         value: Option<Box<Type>>,

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use binderkit_aidl::limits::{
+use binderkit_aidl::__private::{
     MAX_ERRORS, MAX_FILE_BYTES, MAX_NAME_BYTES, MAX_NESTING, MAX_TYPE_DEPTH,
 };
 use binderkit_aidl::model::Value;

@@ -46,16 +46,18 @@ impl<'a> Decoder<'a> {
             TypeKind::FileDescriptor => json!(reader.read::<FileDescriptor>().and(Ok(DESCRIPTOR))?),
             TypeKind::ParcelFileDescriptor => json!(reader.read::<Fd>().and(Ok(DESCRIPTOR))?),
             TypeKind::ParcelableHolder => self.holder(reader)?,
-            TypeKind::List { element: None } => java::to_json(&types::Value::List(reader.read()?)),
-            TypeKind::Map { value: None } => java::to_json(&types::Value::Map(reader.read()?)),
-            TypeKind::Array { element } | TypeKind::List { element: Some(element) } => {
+            TypeKind::List { element: None, .. } => {
+                java::to_json(&types::Value::List(reader.read()?))
+            }
+            TypeKind::Map { value: None, .. } => java::to_json(&types::Value::Map(reader.read()?)),
+            TypeKind::Array { element, .. } | TypeKind::List { element: Some(element), .. } => {
                 self.array(reader, element)?.into()
             }
-            TypeKind::FixedArray { element, length } => match self.array(reader, element)? {
+            TypeKind::FixedArray { element, length, .. } => match self.array(reader, element)? {
                 all if all.len() == *length as usize => all.into(),
                 all => return Err(Fault::new(format!("{ty} has {} elements", all.len()))),
             },
-            TypeKind::Map { value: Some(value) } => self.map(reader, value)?,
+            TypeKind::Map { value: Some(value), .. } => self.map(reader, value)?,
             TypeKind::Named(named) => match &self.model[named.id].kind {
                 Kind::Interface(_) => object(reader)?,
                 Kind::Enum(body) if body.backing == Backing::Long => {

@@ -30,13 +30,15 @@ fn of_type(model: &Model, ty: &Type, copies: usize, depth: usize) -> Result<Json
         TypeKind::String | TypeKind::CharSequence => json!(""),
         TypeKind::Array { .. } | TypeKind::List { .. } => json!([]),
         TypeKind::Map { .. } => json!({}),
-        TypeKind::FixedArray { element, length } => match copies.saturating_mul(*length as usize) {
-            0 => json!([]),
-            copies @ ..=LONGEST => {
-                vec![of_type(model, element, copies, depth + 1)?; *length as usize].into()
+        TypeKind::FixedArray { element, length, .. } => {
+            match copies.saturating_mul(*length as usize) {
+                0 => json!([]),
+                copies @ ..=LONGEST => {
+                    vec![of_type(model, element, copies, depth + 1)?; *length as usize].into()
+                }
+                _ => return Err(Fault::new(format!("{ty} is too large for a message"))),
             }
-            _ => return Err(Fault::new(format!("{ty} is too large for a message"))),
-        },
+        }
         TypeKind::Named(named) => match &model[named.id].kind {
             Kind::Enum(_) => json!(0),
             Kind::Parcelable(_) => json!({}),

@@ -65,10 +65,10 @@ impl<'a> Encoder<'a> {
             TypeKind::FileDescriptor => parcel.write(&FileDescriptor(descriptor(json)?)),
             TypeKind::ParcelFileDescriptor => parcel.write(&descriptor(json)?),
             TypeKind::ParcelableHolder => return self.holder(parcel, json),
-            TypeKind::List { element: None } => parcel.write(&java::list(json)?),
-            TypeKind::Map { value: None } => parcel.write(&java::map(json)?),
-            TypeKind::Array { element }
-            | TypeKind::List { element: Some(element) }
+            TypeKind::List { element: None, .. } => parcel.write(&java::list(json)?),
+            TypeKind::Map { value: None, .. } => parcel.write(&java::map(json)?),
+            TypeKind::Array { element, .. }
+            | TypeKind::List { element: Some(element), .. }
             | TypeKind::FixedArray { element, .. } => {
                 let fits = |all: &&Vec<Json>| match ty.kind {
                     TypeKind::FixedArray { length, .. } => all.len() == length as usize,
@@ -77,7 +77,7 @@ impl<'a> Encoder<'a> {
                 let all = json.as_array().filter(fits).ok_or_else(wrong)?;
                 return self.inside(nullable).array(parcel, element, all);
             }
-            TypeKind::Map { value: Some(value) } => {
+            TypeKind::Map { value: Some(value), .. } => {
                 return self.inside(false).map(parcel, value, json.as_object().ok_or_else(wrong)?);
             }
             TypeKind::Named(named) => match &self.model[named.id].kind {

@@ -153,7 +153,7 @@ pub(super) fn to_json(value: &Value) -> Json {
             Ok(component) => json!(component.to_string()),
             Err(_) => json!(format!("<{}>", any.name())),
         },
-        Value::Serializable((class, _)) => json!(format!("<{class}>")),
+        Value::Serializable(object) => json!(format!("<{}>", object.class)),
         other => json!(format!("<{other:?}>")),
     }
 }

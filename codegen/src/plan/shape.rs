@@ -209,17 +209,16 @@ impl Shaper<'_> {
             TypeKind::FileDescriptor => Shape::Runtime(Runtime::FileDescriptor),
             TypeKind::ParcelFileDescriptor => Shape::Runtime(Runtime::Fd),
             TypeKind::ParcelableHolder => Shape::Runtime(Runtime::Holder),
-            TypeKind::Array { element: inner } | TypeKind::List { element: Some(inner) } => {
-                Shape::Vec(element(inner))
-            }
-            TypeKind::FixedArray { element: inner, length } => {
+            TypeKind::Array { element: inner, .. }
+            | TypeKind::List { element: Some(inner), .. } => Shape::Vec(element(inner)),
+            TypeKind::FixedArray { element: inner, length, .. } => {
                 Shape::Array(element(inner), *length)
             }
-            TypeKind::List { element: None } => {
+            TypeKind::List { element: None, .. } => {
                 Shape::Vec(Box::new(Shape::Runtime(Runtime::Value)))
             }
-            TypeKind::Map { value: Some(value) } => Shape::Map(Box::new(self.value(value))),
-            TypeKind::Map { value: None } => Shape::Runtime(Runtime::RawMap),
+            TypeKind::Map { value: Some(value), .. } => Shape::Map(Box::new(self.value(value))),
+            TypeKind::Map { value: None, .. } => Shape::Runtime(Runtime::RawMap),
             TypeKind::Named(named) => match self.model[named.id].kind {
                 Kind::Interface(_) => Shape::Interface(named.id),
                 Kind::Enum(_) => Shape::Enum(named.id),

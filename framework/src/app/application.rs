@@ -6,6 +6,43 @@ use crate::content::{ComponentName, Configuration};
 /// What lives as long as an app's process. Each of an app's processes has its own.
 ///
 /// Other components reach it with [`Context::application`].
+///
+/// ```
+/// use binderkit_framework::app::{Activity, App, Application, Context};
+///
+/// #[derive(Default)]
+/// struct Mail {
+///     visits: u32,
+/// }
+///
+/// impl Application for Mail {}
+///
+/// #[derive(Default)]
+/// struct Inbox;
+///
+/// impl Activity for Inbox {
+///     fn on_resume(&mut self, cx: &mut Context<Self>) {
+///         cx.application::<Mail>().visits += 1;
+///         let title = format!("Visit {}", cx.application::<Mail>().visits);
+///         cx.window_mut().set_title(title);
+///     }
+/// }
+///
+/// const MANIFEST: &str = r#"
+///     <manifest xmlns:android="http://schemas.android.com/apk/res/android" package="com.example.mail">
+///       <application><activity android:name=".Inbox" android:exported="true" /></application>
+///     </manifest>"#;
+///
+/// binderkit_framework::apps! {
+///     static APPS = [App::new(MANIFEST).application::<Mail>().activity::<Inbox>(".Inbox")];
+/// }
+///
+/// let system = binderkit_framework::testing::System::boot(&APPS)?;
+/// let inbox = system.tap("com.example.mail/.Inbox")?;
+/// system.rotate()?;
+/// assert_eq!(inbox.title()?, "Visit 2");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[allow(unused_variables)]
 pub trait Application: Sized + 'static {
     /// The process has started. No activity or service exists yet.

@@ -14,6 +14,29 @@ use crate::content::{ComponentName, Intent};
 
 /// What an activity, a service or an application implements in order to
 /// [`bind_service`](Context::bind_service). The callbacks run on the main thread.
+///
+/// ```
+/// use binderkit::Binder;
+/// use binderkit_framework::app::{Activity, BindFlags, Context, ServiceConnection};
+/// use binderkit_framework::content::{Bundle, ComponentName};
+///
+/// struct Inbox {
+///     fetcher: Option<Binder>,
+/// }
+///
+/// impl Activity for Inbox {
+///     fn on_create(&mut self, cx: &mut Context<Self>, _: Option<&Bundle>) {
+///         let fetch = cx.intent_for(".Fetch");
+///         cx.bind_service(&fetch, BindFlags::AUTO_CREATE).expect("the manifest declares it");
+///     }
+/// }
+///
+/// impl ServiceConnection for Inbox {
+///     fn on_service_connected(&mut self, _: &mut Context<Self>, _: &ComponentName, service: Binder) {
+///         self.fetcher = Some(service);
+///     }
+/// }
+/// ```
 #[allow(unused_variables)]
 pub trait ServiceConnection: Sized + 'static {
     /// The service has handed over its object. It comes again after each restart of the service.

@@ -10,6 +10,33 @@ use crate::content::{Configuration, Intent};
 ///
 /// The callbacks run on the main thread. Calls on the object that [`on_bind`](Self::on_bind)
 /// returns do not: they come straight from the client, on Binder threads.
+///
+/// ```
+/// use binderkit_framework::app::{App, Context, Service, StartCommand, StartMode};
+/// use binderkit_framework::content::Intent;
+///
+/// #[derive(Default)]
+/// struct Fetch;
+///
+/// impl Service for Fetch {
+///     fn on_start_command(&mut self, cx: &mut Context<Self>, command: &StartCommand) -> StartMode {
+///         cx.stop_self_if_latest(command.id);
+///         StartMode::NotSticky
+///     }
+/// }
+///
+/// const MANIFEST: &str = r#"
+///     <manifest xmlns:android="http://schemas.android.com/apk/res/android" package="com.example.mail">
+///       <application><service android:name=".Fetch" /></application>
+///     </manifest>"#;
+///
+/// binderkit_framework::apps! { static APPS = [App::new(MANIFEST).service::<Fetch>(".Fetch")]; }
+///
+/// let system = binderkit_framework::testing::System::boot(&APPS)?;
+/// system.start_service(&Intent::explicit("com.example.mail/.Fetch".parse()?))?;
+/// assert_eq!(system.take_callbacks()?.of("Fetch"), ["onCreate", "onStartCommand", "onDestroy"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[allow(unused_variables)]
 pub trait Service: Sized + 'static {
     /// The service is new.

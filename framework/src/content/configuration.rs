@@ -14,6 +14,7 @@ pub struct Configuration {
 
 /// Which way up the screen is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Orientation {
     /// Taller than wide.
     #[default]

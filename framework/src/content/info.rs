@@ -9,7 +9,7 @@ use super::{ComponentName, ConfigChanges, Orientation};
 
 /// The identity that the server gives a package. It is unrelated to the uid of any real process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Uid(pub u32);
+pub(crate) struct Uid(pub(crate) u32);
 
 impl Uid {
     /// The superuser.
@@ -56,7 +56,7 @@ pub struct ApplicationInfo {
     /// The API level whose behaviour the app expects.
     pub target_sdk_version: u32,
     /// Given at install.
-    pub uid: Uid,
+    pub(crate) uid: Uid,
     /// The label, or an unresolved reference to one.
     pub label: Option<String>,
 }

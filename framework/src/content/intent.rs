@@ -79,6 +79,7 @@ bitflags! {
 
 impl IntentFlags {
     /// The flag of that name, with or without Android's prefix `FLAG_ACTIVITY_`.
+    #[doc(hidden)]
     pub fn named(name: &str) -> Result<Self, InputError> {
         let name = name.strip_prefix("FLAG_ACTIVITY_").unwrap_or(name);
         let known = Self::all().iter_names().map(|(name, _)| name);

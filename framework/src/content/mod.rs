@@ -16,9 +16,10 @@ mod wire;
 pub use binderkit::java::{Bundle, ComponentName, PersistableBundle};
 pub use configuration::{ConfigChanges, Configuration, Orientation};
 pub use filter::{IntentFilter, MalformedMimeType, Match};
+pub(crate) use info::Uid;
 pub use info::{
     ActivityFlags, ActivityInfo, ApplicationInfo, DocumentLaunchMode, LaunchMode, PersistableMode,
-    ServiceInfo, Uid,
+    ServiceInfo,
 };
 pub use input::InputError;
 pub(crate) use input::Printable;

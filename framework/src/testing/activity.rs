@@ -28,6 +28,25 @@ pub enum State {
 ///
 /// Any activity can be told to act, a stand-in or not. It does so on its main thread, through its
 /// own context, so every check and every monitor applies.
+///
+/// ```
+/// use binderkit_framework::app::App;
+/// use binderkit_framework::testing::{State, System};
+///
+/// const MANIFEST: &str = r#"
+///     <manifest xmlns:android="http://schemas.android.com/apk/res/android" package="com.example.mail">
+///       <application><activity android:name=".Inbox" android:exported="true" /></application>
+///     </manifest>"#;
+///
+/// binderkit_framework::apps! { static APPS = [App::new(MANIFEST)]; }
+///
+/// let system = System::boot(&APPS)?;
+/// let inbox = system.tap("com.example.mail/.Inbox")?;
+/// system.take_callbacks()?;
+/// inbox.move_to(State::Paused)?;
+/// assert_eq!(system.take_callbacks()?.of(inbox.name()), ["onPause"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct ActivityHandle<'a> {
     system: &'a System,

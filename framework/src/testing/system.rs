@@ -30,6 +30,8 @@ const LAST_WORD: Duration = Duration::from_secs(5);
 /// message is due in any app. If an app has crashed meanwhile, the step returns that as its error.
 /// Dropping a system that was booted here ends all its processes and removes its files, and
 /// panics if an app has crashed since the last step.
+///
+/// The [module](super) has an example.
 pub struct System {
     control: Strong<dyn ISystemControl>,
     runtime: Runtime,

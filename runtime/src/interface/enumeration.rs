@@ -2,6 +2,8 @@
 
 /// An AIDL enum, which is an integer with named values. One without a name is a value like any
 /// other, so that an enumerator from a newer peer survives a round trip.
+///
+/// Generated code implements it, and nothing else should.
 pub trait Enum: Copy + PartialEq + 'static {
     /// Each enumerator with the name of its constant, in the order declared.
     const ENUMERATORS: &[(Self, &str)];

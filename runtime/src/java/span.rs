@@ -19,6 +19,9 @@ pub struct Span {
 }
 
 /// The kinds of span whose layout is known. Any other gives an error that names its number.
+///
+/// A variant keeps its fields, so that it can be written out. If Android extends a span, that is a
+/// new variant.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Bundle, CharSequence, ComponentName, PersistableBundle, Value, bad_parcelable};
+use super::{
+    Bundle, CharSequence, ComponentName, PersistableBundle, Serializable, Value, bad_parcelable,
+};
 use crate::parcel::{malformed, unexpected_null};
 use crate::{AnyParcelable, Decode, Encode, Parcel, Parcelable, Reader, Result, WireProfile};
 
@@ -158,12 +160,12 @@ fn read_sparse<T: Decode>(reader: &mut Reader<'_>) -> Result<BTreeMap<i32, T>> {
     (0..reader.read_length("an array")?).map(|_| Ok((reader.read()?, reader.read()?))).collect()
 }
 
-fn write_serializable((class, bytes): &(String, Vec<u8>), parcel: &mut Parcel) -> Result<()> {
-    parcel.write_all(&[class, bytes])
+fn write_serializable(object: &Serializable, parcel: &mut Parcel) -> Result<()> {
+    parcel.write_all(&[&object.class, &object.bytes])
 }
 
-fn read_serializable(reader: &mut Reader<'_>) -> Result<(String, Vec<u8>)> {
-    Ok((reader.read()?, reader.read()?))
+fn read_serializable(reader: &mut Reader<'_>) -> Result<Serializable> {
+    Ok(Serializable { class: reader.read()?, bytes: reader.read()? })
 }
 
 fn write_size<T: Encode>([width, height]: &[T; 2], parcel: &mut Parcel) -> Result<()> {

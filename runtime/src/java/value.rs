@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Bundle, CharSequence, ComponentName, Map, PersistableBundle};
+use super::{Bundle, CharSequence, ComponentName, Map, PersistableBundle, Serializable};
 use crate::{AnyParcelable, Binder, Error, ErrorKind, Result};
 
 macro_rules! values {
@@ -84,8 +84,8 @@ values! {
     LongArray(Vec<i64>),
     /// `Byte`
     Byte(i8),
-    /// A `Serializable`: its class, and what `ObjectOutputStream` wrote, which is never interpreted.
-    Serializable((String, Vec<u8>)),
+    /// `Serializable`
+    Serializable(Serializable),
     /// `SparseBooleanArray`
     SparseBooleanArray(BTreeMap<i32, bool>),
     /// `boolean[]`

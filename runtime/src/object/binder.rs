@@ -18,6 +18,23 @@ use crate::parcel::{
 /// An object has one identity in a process, however it arrived, and `Eq` and `Hash` follow it. The
 /// object lives until its last holder, in any process, lets go or dies. A proxy also keeps its
 /// [`Runtime`](crate::Runtime) alive.
+///
+/// ```
+/// use binderkit::Binder;
+/// # use binderkit::{Code, Parcel, Reader, Result};
+/// # struct Printer;
+/// # impl binderkit::Service for Printer {
+/// #     fn descriptor(&self) -> &str { "com.example.IPrinter" }
+/// #     fn on_transact(&self, _: Code, _: &mut Reader, _: &mut Parcel) -> Result<()> { Ok(()) }
+/// # }
+///
+/// let domain = binderkit::testing::Domain::new()?;
+/// let printer = Binder::new(Printer);
+/// let proxy = domain.serve(printer.clone())?;
+/// assert!(printer.is_local() && !proxy.is_local());
+/// assert_eq!(proxy.descriptor()?, "com.example.IPrinter");
+/// # Ok::<(), binderkit::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Binder {
     object: Arc<Object>,
@@ -262,6 +279,20 @@ impl fmt::Debug for Binder {
 }
 
 /// A reference to an object that does not keep it alive. See [`Binder::downgrade`].
+///
+/// ```
+/// # use binderkit::{Code, Parcel, Reader, Result};
+/// # struct Printer;
+/// # impl binderkit::Service for Printer {
+/// #     fn descriptor(&self) -> &str { "com.example.IPrinter" }
+/// #     fn on_transact(&self, _: Code, _: &mut Reader, _: &mut Parcel) -> Result<()> { Ok(()) }
+/// # }
+/// let printer = binderkit::Binder::new(Printer);
+/// let weak = printer.downgrade();
+/// assert_eq!(weak.upgrade().as_ref(), Some(&printer));
+/// drop(printer);
+/// assert_eq!(weak.upgrade(), None);
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct WeakBinder(Weak<Object>);
 

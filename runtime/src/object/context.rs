@@ -123,10 +123,18 @@ impl Drop for ClearedCaller {
 /// is called directly, and is not interrupted.
 ///
 /// ```
-/// # use std::time::Duration;
-/// # fn example(binder: &binderkit::Binder) -> binderkit::Result<()> {
-/// binderkit::with_timeout(Duration::from_secs(1), || binder.ping())
+/// use std::time::Duration;
+/// # use binderkit::{Code, Parcel, Reader, Result};
+/// # struct Printer;
+/// # impl binderkit::Service for Printer {
+/// #     fn descriptor(&self) -> &str { "com.example.IPrinter" }
+/// #     fn on_transact(&self, _: Code, _: &mut Reader, _: &mut Parcel) -> Result<()> { Ok(()) }
 /// # }
+/// # let domain = binderkit::testing::Domain::new()?;
+/// # let printer = domain.serve(binderkit::Binder::new(Printer))?;
+///
+/// binderkit::with_timeout(Duration::from_secs(60), || printer.ping())?;
+/// # Ok::<(), binderkit::Error>(())
 /// ```
 pub fn with_timeout<T>(timeout: Duration, work: impl FnOnce() -> T) -> T {
     Context::current().within(timeout).enter(work)

@@ -84,6 +84,23 @@ impl Binder {
     /// is never missed. The callback may call anything, and may drop its own link. A local object
     /// dies only with this process, so its notice never runs. Nor does any once this process's
     /// runtime has shut down.
+    ///
+    /// ```
+    /// # use binderkit::{Code, Parcel, Reader, Result};
+    /// # struct Printer;
+    /// # impl binderkit::Service for Printer {
+    /// #     fn descriptor(&self) -> &str { "com.example.IPrinter" }
+    /// #     fn on_transact(&self, _: Code, _: &mut Reader, _: &mut Parcel) -> Result<()> { Ok(()) }
+    /// # }
+    /// let domain = binderkit::testing::Domain::new()?;
+    /// let printer = domain.serve(binderkit::Binder::new(Printer))?;
+    ///
+    /// let (died, death) = std::sync::mpsc::channel();
+    /// let _link = printer.link_to_death(move || died.send(()).unwrap())?;
+    /// domain.kill(&printer)?;
+    /// death.recv_timeout(std::time::Duration::from_secs(60)).unwrap();
+    /// # Ok::<(), binderkit::Error>(())
+    /// ```
     pub fn link_to_death(&self, notice: impl FnOnce() + Send + 'static) -> Result<DeathLink> {
         let mut link = DeathLink { binder: self.clone(), ticket: None };
         if let Some(proxy) = self.proxy() {

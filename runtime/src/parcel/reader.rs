@@ -7,6 +7,18 @@ use super::{Decode, Format, Null, Parcel, WORD, WireProfile, malformed, unexpect
 use crate::{Error, Result};
 
 /// Reads a [`Parcel`]'s values in the order in which they were written.
+///
+/// ```
+/// use binderkit::{ErrorKind, Parcel};
+///
+/// let mut parcel = Parcel::new();
+/// parcel.write(b"ink")?;
+///
+/// let mut reader = parcel.reader();
+/// assert_eq!(reader.read_bytes()?, b"ink");
+/// assert_eq!(reader.read::<i32>().unwrap_err().kind(), ErrorKind::Malformed);
+/// # Ok::<(), binderkit::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Reader<'a> {
     pub(super) parcel: &'a Parcel,

@@ -36,6 +36,24 @@ use crate::object::{Binder, Caller, with_timeout};
 /// names and watches return by themselves with its successor.
 ///
 /// Look-ups give a `Strong<dyn IFoo>`, whose interface is checked, or a plain [`Binder`].
+///
+/// ```
+/// use binderkit::Binder;
+/// # use binderkit::{Code, Parcel, Reader, Result};
+/// # struct Printer;
+/// # impl binderkit::Service for Printer {
+/// #     fn descriptor(&self) -> &str { "com.example.IPrinter" }
+/// #     fn on_transact(&self, _: Code, _: &mut Reader, _: &mut Parcel) -> Result<()> { Ok(()) }
+/// # }
+/// # let domain = binderkit::testing::Domain::new()?;
+/// # let (server, client) = (domain.peer()?, domain.peer()?);
+///
+/// server.services().add("printer", &Binder::new(Printer))?;
+///
+/// assert_eq!(client.services().list()?, ["printer"]);
+/// client.services().check::<Binder>("printer")?.ping()?;
+/// # Ok::<(), binderkit::Error>(())
+/// ```
 pub struct Services(Arc<Client>);
 
 /// The least that `wait` gives the manager to answer, however short its own timeout.

@@ -103,7 +103,7 @@ pub(crate) fn common_values() -> Vec<Value> {
         vec![9, 10].into(),
         vec![11i64].into(),
         (-12i8).into(),
-        Value::Serializable(("java.util.Date".into(), vec![0xac, 0xed])),
+        Value::Serializable(binderkit::java::Serializable::new("java.util.Date", [0xac, 0xed])),
         Value::SparseBooleanArray(BTreeMap::from([(13, true)])),
         vec![true, false].into(),
         Value::CharSequenceArray(vec![Some("b".into()), None]),

@@ -35,7 +35,7 @@ impl Generate {
                 use binderkit_codegen::Builder;
                 let builder =
                     roots.fold(inputs.fold(Builder::new(), Builder::input), Builder::include);
-                binderkit_aidl::write_atomically(&self.output, &builder.generate()?)?;
+                binderkit_aidl::__private::write_atomically(&self.output, &builder.generate()?)?;
             }
             Toolkit::Rsbinder => {
                 use rsbinder_aidl::Builder;

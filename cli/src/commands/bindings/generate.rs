@@ -104,7 +104,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if output == "-" || output == "/dev/stdout" {
         terminal::print_verbatim(&source)?;
     } else {
-        binderkit_aidl::write_atomically(output, &source)
+        binderkit_aidl::__private::write_atomically(output, &source)
             .map_err(|cause| format!("cannot write {}: {cause}", output.display()))?;
     }
     arguments.sources.write_depfile(&compilation, output)?;

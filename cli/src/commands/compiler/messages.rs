@@ -35,7 +35,7 @@ impl Messages {
             Format::Human => {
                 let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
                 let style =
-                    if stderr.is_terminal() && !declined { Style::Colour } else { Style::Plain };
+                    if stderr.is_terminal() && !declined { Style::Color } else { Style::Plain };
                 writeln!(stderr, "{}", errors.render(style))
             }
         }

@@ -89,7 +89,7 @@ impl Sources {
         target: &Path,
     ) -> Result<(), Box<dyn Error>> {
         let Some(path) = &self.depfile else { return Ok(()) };
-        binderkit_aidl::write_atomically(path, &compilation.depfile(target))
+        binderkit_aidl::__private::write_atomically(path, &compilation.depfile(target))
             .map_err(|error| format!("cannot write {}: {error}", path.display()).into())
     }
 

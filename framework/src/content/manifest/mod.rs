@@ -81,7 +81,7 @@ impl Manifest {
     }
 
     /// The bytes that were parsed. With [`package`](Self::package) they give this manifest again.
-    pub fn source(&self) -> &[u8] {
+    pub(crate) fn source(&self) -> &[u8] {
         &self.source
     }
 

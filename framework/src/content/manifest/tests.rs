@@ -117,7 +117,7 @@ fn a_gradle_manifest_needs_its_package_and_then_works() {
     let body = r#"<application><activity a:name=".A" a:taskAffinity="${applicationId}.docs"/></application>"#;
     for attribute in ["", r#" package="${applicationId}""#] {
         let text = xml("PACKAGE", body).replace(r#" package="PACKAGE""#, attribute);
-        assert!(Manifest::parse(&text).unwrap_err().cause().contains("applicationId"));
+        assert!(Manifest::parse(&text).unwrap_err().message().contains("applicationId"));
         let given = Manifest::parse_as(&text, Some("com.given")).unwrap();
         assert_eq!(
             given.activities().next().unwrap().task_affinity.as_deref(),
@@ -169,7 +169,7 @@ fn the_launcher_activity_is_the_first_enabled_one() {
     let error = manifest("a.b", &body.replace("<application", "<application a:enabled='false'"))
         .launcher_activity()
         .unwrap_err();
-    assert_eq!((error.line(), error.cause().contains("no launcher activity")), (Some(2), true));
+    assert_eq!((error.line(), error.message().contains("no launcher activity")), (Some(2), true));
 }
 
 #[test]
@@ -205,7 +205,7 @@ fn a_refusal_gives_the_line_and_the_cause() {
     for (inside, cause) in cases {
         let error = Manifest::parse(xml("a.b", &format!("<application>{inside}</application>")))
             .unwrap_err();
-        assert!(error.line() == Some(3) && error.cause().contains(cause), "{error}");
+        assert!(error.line() == Some(3) && error.message().contains(cause), "{error}");
     }
 }
 

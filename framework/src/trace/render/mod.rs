@@ -75,6 +75,7 @@ impl Trace {
     }
 
     /// Fails as [`save`](Self::save) would, so that a long run need not end in a lost trace.
+    #[doc(hidden)]
     pub fn check_destination(path: impl AsRef<Path>) -> io::Result<()> {
         let path = path.as_ref();
         Format::of(path)

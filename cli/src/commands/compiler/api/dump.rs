@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use binderkit_aidl::{api, write_atomically};
+use binderkit_aidl::__private::write_atomically;
+use binderkit_aidl::api;
 
 use crate::Outcome;
 use crate::commands::compiler::Sources;

@@ -62,12 +62,3 @@ impl Classes {
         StandIn
     }
 }
-
-/// The component that a manifest of `package` means by `class`.
-pub(super) fn component(package: &str, class: &str) -> ComponentName {
-    match class.find('.') {
-        Some(0) => ComponentName::new(package, format!("{package}{class}")),
-        Some(_) => ComponentName::new(package, class),
-        None => ComponentName::new(package, format!("{package}.{class}")),
-    }
-}

@@ -42,7 +42,7 @@ impl<T: 'static> Context<T> {
 
     /// An explicit intent for one of this app's classes, named as in the manifest: `".Compose"`.
     pub fn intent_for(&self, class: &str) -> Intent {
-        Intent::explicit(super::classes::component(self.package_name(), class))
+        Intent::explicit(self.base.apk.info.component(class))
     }
 
     /// The configuration that the component was last told of.

@@ -13,10 +13,10 @@ pub(crate) fn app() -> App {
 
 /// An activity with which a test hides another, so that it stops.
 pub(crate) fn opaque_cover() -> ComponentName {
-    super::classes::component(PACKAGE, ".OpaqueCover")
+    ComponentName::new(PACKAGE, format!("{PACKAGE}.OpaqueCover"))
 }
 
 /// An activity with which a test takes the front from another, so that it only pauses.
 pub(crate) fn translucent_cover() -> ComponentName {
-    super::classes::component(PACKAGE, ".TranslucentCover")
+    ComponentName::new(PACKAGE, format!("{PACKAGE}.TranslucentCover"))
 }

@@ -12,7 +12,7 @@ use super::instrumentation::{Call, Instrumentation};
 use super::message::H;
 use super::monitor::Monitors;
 use crate::bindings::{IActivityManager, IActivityTaskManager};
-use crate::content::{ApplicationInfo, ComponentName, Configuration};
+use crate::content::{ApplicationInfo, ComponentName, Configuration, class_name};
 use crate::os::Handler;
 use crate::trace::Recorder;
 
@@ -42,7 +42,7 @@ pub(super) struct Identity {
 
 impl Identity {
     pub(super) fn new(component: ComponentName, number: Option<i32>) -> Self {
-        let name = component.class().rsplit('.').next().unwrap_or_default();
+        let name = class_name::simple(component.class());
         let instance = number.map_or_else(|| name.to_owned(), |number| format!("{name}#{number}"));
         Self { component, instance }
     }

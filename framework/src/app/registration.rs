@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use super::classes::{self, Classes};
+use super::classes::Classes;
 use super::{Activity, Application, Instrumentation, Service, activity, application, service};
-use crate::content::{Manifest, spelling};
+use crate::content::{ApplicationInfo, Manifest, spelling};
 
 /// An app: a manifest, and a Rust type for each of its classes.
 ///
@@ -89,11 +89,11 @@ impl App {
         let Self { manifest, package, mut classes, stand_ins } = self;
         let manifest =
             Manifest::parse_as(manifest, package.as_deref()).map_err(|e| e.to_string())?;
-        let package = manifest.package();
+        let app = manifest.application();
         let activities: Vec<_> = manifest.activities().map(|it| it.class_name()).collect();
         let services: Vec<_> = manifest.services().map(|it| it.component.class()).collect();
-        classes.activities = qualify(classes.activities, package, "activity", &activities)?;
-        classes.services = qualify(classes.services, package, "service", &services)?;
+        classes.activities = qualify(classes.activities, app, "activity", &activities)?;
+        classes.services = qualify(classes.services, app, "service", &services)?;
         let has_types = classes.application.is_some()
             || !classes.activities.is_empty()
             || !classes.services.is_empty();
@@ -114,16 +114,16 @@ impl fmt::Debug for App {
 /// The same types under their full class names, each of which must be `declared`.
 fn qualify<T>(
     types: HashMap<String, T>,
-    package: &str,
+    app: &ApplicationInfo,
     element: &str,
     declared: &[&str],
 ) -> Result<HashMap<String, T>, String> {
     let qualified = types.into_iter().map(|(name, constructor)| {
-        let class = classes::component(package, &name).class().to_owned();
+        let class = app.component(&name).class().to_owned();
         if declared.contains(&class.as_str()) {
             return Ok((class, constructor));
         }
-        let hint = spelling::hint(&class, declared);
+        let (package, hint) = (&app.package_name, spelling::hint(&class, declared));
         Err(format!("the manifest of {package} has no <{element}> named {name}{hint}"))
     });
     qualified.collect()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bitflags::bitflags;
 
-use super::{ComponentName, ConfigChanges, Orientation};
+use super::{ComponentName, ConfigChanges, Orientation, class_name};
 
 /// The identity that the server gives a package. It is unrelated to the uid of any real process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,6 +49,8 @@ impl fmt::Display for Uid {
 pub struct ApplicationInfo {
     /// The package.
     pub package_name: String,
+    /// What short class names are relative to. Gradle's `applicationId` changes only the package.
+    pub(crate) namespace: String,
     /// The full name of the app's own `Application` class.
     pub class_name: Option<String>,
     /// The process of the components that name none.
@@ -59,6 +61,13 @@ pub struct ApplicationInfo {
     pub(crate) uid: Uid,
     /// The label, or an unresolved reference to one.
     pub label: Option<String>,
+}
+
+impl ApplicationInfo {
+    /// The component that the app's manifest means by `class`.
+    pub(crate) fn component(&self, class: &str) -> ComponentName {
+        ComponentName::new(&self.package_name, class_name::qualified(&self.namespace, class))
+    }
 }
 
 /// An `<activity>` or an `<activity-alias>`.
@@ -105,7 +114,7 @@ impl ActivityInfo {
 
     /// [`class_name`](Self::class_name) without its package.
     pub fn simple_name(&self) -> &str {
-        self.class_name().rsplit('.').next().unwrap_or_default()
+        class_name::simple(self.class_name())
     }
 
     /// The component that runs: for an alias, its target.

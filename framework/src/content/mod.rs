@@ -1,5 +1,6 @@
 //! What apps and the server say to each other: intents, filters, manifests and configurations.
 
+pub(crate) mod class_name;
 mod configuration;
 mod filter;
 #[cfg(test)]

@@ -112,6 +112,7 @@ impl Parcelable for ApplicationInfo {
         let info = self.clone();
         let fields = ApplicationInfoFields {
             package_name: info.package_name,
+            namespace: info.namespace,
             class_name: info.class_name,
             process_name: info.process_name,
             target_sdk_version: info.target_sdk_version.cast_signed(),
@@ -125,6 +126,7 @@ impl Parcelable for ApplicationInfo {
         let fields = ApplicationInfoFields::read_from(reader)?;
         Ok(Self {
             package_name: fields.package_name,
+            namespace: fields.namespace,
             class_name: fields.class_name,
             process_name: fields.process_name,
             target_sdk_version: fields.target_sdk_version.cast_unsigned(),

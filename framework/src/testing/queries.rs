@@ -9,6 +9,7 @@ use binderkit::ErrorKind;
 use super::{ActivityHandle, Callback, Callbacks, Error, Result, System};
 use crate::app::launcher;
 use crate::bindings::{ActivityState, SystemState};
+use crate::content::class_name;
 use crate::trace::Kind;
 
 /// A running process of an app.
@@ -117,8 +118,7 @@ impl SystemState {
 impl ActivityState {
     /// Such as `Inbox#1`.
     pub(crate) fn name(&self) -> String {
-        let class = self.component.class().rsplit('.').next().unwrap_or_default();
-        format!("{class}#{}", self.instance)
+        format!("{}#{}", class_name::simple(self.component.class()), self.instance)
     }
 
     pub(super) fn is_resumed(&self) -> bool {

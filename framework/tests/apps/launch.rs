@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::{env, fs};
 
 use binderkit::Runtime;
-use binderkit_framework::app::{Activity, App, StartErrorKind};
+use binderkit_framework::app::{Activity, App, Context, StartErrorKind};
 use binderkit_framework::apps;
 use binderkit_framework::testing::{Error, Result, System};
 use binderkit_framework::trace::Level;
@@ -185,5 +185,29 @@ fn the_right_start_number_from_the_wrong_process_fails_the_start() -> Result {
     let error = system.tap("t.mail/.Inbox").unwrap_err();
     assert!(error.to_string().ends_with("a wrapper must `exec` the app"), "{error}");
     assert!(system.tasks()?.is_empty());
+    Ok(())
+}
+
+#[derive(Default)]
+struct Forwarder;
+
+impl Activity for Forwarder {
+    fn on_click(&mut self, cx: &mut Context<Self>, view: &str) {
+        cx.start_activity(&cx.intent_for(view)).unwrap();
+    }
+}
+
+apps! {
+    static RENAMED = [app("t.mail", &["Home", "Inbox"])
+        .package("t.mail.debug")
+        .activity::<Forwarder>(".Home")
+        .activity::<Inbox>("Inbox")];
+}
+
+#[test]
+fn classes_keep_the_manifests_names_under_another_application_id() -> Result {
+    let system = System::boot(&RENAMED)?;
+    system.tap("t.mail.debug/t.mail.Home")?.click(".Inbox")?;
+    assert_eq!(system.resumed()?.component().to_string(), "t.mail.debug/t.mail.Inbox");
     Ok(())
 }

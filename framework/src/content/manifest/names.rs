@@ -1,5 +1,7 @@
 //! Android's rules for the names of packages, classes, processes and affinities.
 
+use crate::content::class_name;
+
 /// Android keeps a package's files in a folder of its name.
 const MAX_LENGTH: usize = 255;
 
@@ -13,11 +15,7 @@ pub(super) fn package(name: &str) -> Result<(), String> {
 
 /// `.Inbox` and `Inbox` are relative to `namespace`.
 pub(super) fn class(namespace: &str, name: &str) -> Result<String, String> {
-    let full = match name.find('.') {
-        Some(0) => format!("{namespace}{name}"),
-        Some(_) => name.to_owned(),
-        None => format!("{namespace}.{name}"),
-    };
+    let full = class_name::qualified(namespace, name);
     let in_identifier = |it: char| it.is_alphanumeric() || matches!(it, '_' | '$');
     let is_identifier = |part: &str| {
         part.starts_with(|it: char| !it.is_numeric()) && part.chars().all(in_identifier)

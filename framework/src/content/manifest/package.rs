@@ -38,6 +38,7 @@ pub(super) fn parse<'a>(
     }
     let info = Arc::new(ApplicationInfo {
         package_name: package.to_owned(),
+        namespace: namespace.to_owned(),
         class_name: element.convert("name", |name| names::class(namespace, name))?,
         process_name: process_name(element, package)?.unwrap_or_else(|| package.to_owned()),
         target_sdk_version: target_sdk_version(root)?,

@@ -2,6 +2,7 @@ package framework.content.wire;
 
 parcelable ApplicationInfoFields {
     String packageName;
+    String namespace;
     @nullable String className;
     String processName;
     int targetSdkVersion;

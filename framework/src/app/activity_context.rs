@@ -1,49 +1,14 @@
 //! What only an activity can do with its context.
 
-use super::activity::{Activity, ActivityResult};
+use super::activity::Activity;
+use super::activity_result::ActivityResult;
 use super::context::{Context, ContextImpl};
 use super::crash::or_crash;
 use super::error::{StartError, StartErrorKind};
 use super::message::H;
+use super::scope::ActivityScope;
 use super::window::Window;
-use crate::content::{ActivityInfo, ComponentName, Configuration, Intent, PersistableBundle};
-
-/// A start that asks for no result.
-pub(super) const NO_REQUEST: i32 = -1;
-
-/// The part of a context that belongs to one instance of an activity.
-pub(super) struct ActivityScope {
-    pub(super) token: i64,
-    pub(super) intent: Intent,
-    pub(super) referrer: Option<String>,
-    pub(super) configuration: Configuration,
-    pub(super) persistent_state: Option<PersistableBundle>,
-    pub(super) window: Window,
-    pub(super) result: ActivityResult,
-    pub(super) finishing: bool,
-    pub(super) changing_configurations: bool,
-}
-
-impl ActivityScope {
-    pub(super) fn new(
-        token: i64,
-        info: &ActivityInfo,
-        intent: Intent,
-        configuration: Configuration,
-    ) -> Self {
-        Self {
-            token,
-            intent,
-            referrer: None,
-            configuration,
-            persistent_state: None,
-            window: Window::new(info),
-            result: ActivityResult::CANCELED,
-            finishing: false,
-            changing_configurations: false,
-        }
-    }
-}
+use crate::content::{ComponentName, Intent, PersistableBundle};
 
 /// For activities.
 impl<A: Activity> Context<A> {

@@ -4,14 +4,12 @@ use std::collections::HashMap;
 
 use super::activity::AnyActivity;
 use super::application::AnyApplication;
-use super::context::ContextImpl;
+use super::context::{Constructor, ContextImpl};
 use super::instrumentation::Instrumentation;
 use super::service::AnyService;
 use super::stand_in::StandIn;
 use super::{activity, application, service};
 use crate::content::{ApplicationInfo, ComponentName};
-
-pub(super) type Constructor<T> = fn(ContextImpl) -> Box<T>;
 
 /// The code of one app. The default is that of a manifest alone, all of it stand-ins.
 #[derive(Clone, Default)]
@@ -29,36 +27,29 @@ impl Classes {
         self.instrumentation.map_or_else(|| Box::new(StandIn) as _, |new| new())
     }
 
-    pub(super) fn new_application(
-        &self,
-        info: &ApplicationInfo,
-        base: ContextImpl,
-    ) -> Box<dyn AnyApplication> {
-        match self.application {
-            Some(new) => new(base),
-            None if info.class_name.is_none() => application::attach(StandIn, base),
-            None => application::attach(self.stand_in(&base), base),
-        }
+    pub(super) fn application(&self, info: &ApplicationInfo) -> Constructor<dyn AnyApplication> {
+        let stand_in = |base| application::attach(StandIn, base);
+        let is_named = info.class_name.is_some();
+        self.application.unwrap_or(if is_named { self.fallback(stand_in) } else { stand_in })
     }
 
-    pub(super) fn new_activity(&self, base: ContextImpl) -> Box<dyn AnyActivity> {
-        match self.activities.get(base.identity.component.class()) {
-            Some(new) => new(base),
-            None => activity::attach(self.stand_in(&base), base),
-        }
+    pub(super) fn activity(&self, component: &ComponentName) -> Constructor<dyn AnyActivity> {
+        let own = self.activities.get(component.class()).copied();
+        own.unwrap_or(self.fallback(|base| activity::attach(StandIn, base)))
     }
 
-    pub(super) fn new_service(&self, base: ContextImpl) -> Box<dyn AnyService> {
-        match self.services.get(base.identity.component.class()) {
-            Some(new) => new(base),
-            None => service::attach(self.stand_in(&base), base),
-        }
+    pub(super) fn service(&self, component: &ComponentName) -> Constructor<dyn AnyService> {
+        let own = self.services.get(component.class()).copied();
+        own.unwrap_or(self.fallback(|base| service::attach(StandIn, base)))
     }
 
-    /// Panics in a strict app, as Android throws `ClassNotFoundException`.
-    fn stand_in(&self, base: &ContextImpl) -> StandIn {
-        let class = base.identity.component.class();
-        assert!(!self.strict, "the App has no type for {class}: add one, or call stand_ins()");
-        StandIn
+    fn fallback<T: ?Sized>(&self, stand_in: Constructor<T>) -> Constructor<T> {
+        if self.strict { class_not_found } else { stand_in }
     }
+}
+
+/// Android's `ClassNotFoundException`.
+fn class_not_found<T: ?Sized>(base: ContextImpl) -> Box<T> {
+    let class = base.identity.component.class();
+    panic!("the App has no type for {class}: add one, or call stand_ins()")
 }

@@ -9,16 +9,13 @@ use std::rc::Rc;
 
 use binderkit::Runtime;
 
-use super::activity_context::{ActivityScope, NO_REQUEST};
 use super::application::Application;
 use super::connection::{Binding, ServiceDispatcher};
-use super::error::{StartError, StartErrorKind};
 use super::handler::Handler;
-use super::instrumentation::StartActivity;
 use super::loaded_apk::{Identity, LoadedApk};
-use super::message::Owner;
 use super::monitor::Monitors;
-use crate::content::{ComponentName, Configuration, Intent, IntentFlags};
+use super::scope::{ActivityScope, Owner, Scope};
+use crate::content::{Configuration, Intent};
 
 /// The way from an activity, a service or an application of type `T` to the system.
 ///
@@ -82,32 +79,6 @@ impl<T: 'static> Context<T> {
         &self.base.apk.monitors
     }
 
-    /// Starts an activity. From a service or an application the intent needs `NEW_TASK`.
-    pub fn start_activity(&self, intent: &Intent) -> Result<(), StartError> {
-        self.base.start_activity(intent, NO_REQUEST, None)
-    }
-
-    /// Starts an activity as `user`. For any user but its own the app needs `INTERACT_ACROSS_USERS`.
-    pub fn start_activity_as_user(&self, intent: &Intent, user: i32) -> Result<(), StartError> {
-        self.base.start_activity(intent, NO_REQUEST, Some(user))
-    }
-
-    /// Starts a service, or hands one more command to a running one, and returns its name.
-    pub fn start_service(&self, intent: &Intent) -> Result<ComponentName, StartError> {
-        self.base.start_service(intent, false)
-    }
-
-    /// Starts a service, also from the background. It must call
-    /// [`start_foreground`](Self::start_foreground) within ten seconds.
-    pub fn start_foreground_service(&self, intent: &Intent) -> Result<ComponentName, StartError> {
-        self.base.start_service(intent, true)
-    }
-
-    /// Stops a service however often it was started. False if it was not running.
-    pub fn stop_service(&self, intent: &Intent) -> Result<bool, StartError> {
-        Ok(self.base.apk.activity_manager.stop_service(intent)?)
-    }
-
     /// The objects that speak for this process, for tests that ask what no method here does.
     #[cfg(test)]
     pub(crate) fn server(
@@ -131,13 +102,6 @@ pub(super) struct ContextImpl {
     pub(super) serial: u64,
     pub(super) scope: Scope,
     pub(super) bindings: BTreeMap<Binding, ServiceDispatcher>,
-}
-
-/// What a context holds for its kind of component.
-pub(super) enum Scope {
-    Application,
-    Activity(Box<ActivityScope>),
-    Service { token: i64 },
 }
 
 impl ContextImpl {
@@ -167,36 +131,9 @@ impl ContextImpl {
             _ => panic!("{} is not running as an activity", self.identity.component),
         }
     }
-
-    pub(super) fn start_activity(
-        &self,
-        intent: &Intent,
-        request_code: i32,
-        user: Option<i32>,
-    ) -> Result<(), StartError> {
-        let (apk, caller) = (&*self.apk, self.owner());
-        // Android forgot this check in API levels 24 to 27, and apps that target them rely on that.
-        let needs_task = !matches!(caller, Owner::Activity(_))
-            && !(24..28).contains(&apk.info.target_sdk_version);
-        if needs_task && !intent.flags.contains(IntentFlags::NEW_TASK) {
-            let message = "a start from outside an activity needs the flag NEW_TASK";
-            return Err(StartError::new(StartErrorKind::AndroidRuntime, message));
-        }
-        let _span = apk.recorder.method("Instrumentation.execStartActivity").with("intent", intent);
-        let start = StartActivity { apk, caller, intent: intent.clone(), request_code, user };
-        apk.instrumentation.exec_start_activity(start)
-    }
-
-    fn start_service(
-        &self,
-        intent: &Intent,
-        foreground: bool,
-    ) -> Result<ComponentName, StartError> {
-        let package = &self.apk.info.package_name;
-        let started = self.apk.activity_manager.start_service(intent, foreground, package)?;
-        started.ok_or_else(|| StartError::service_not_found(intent))
-    }
 }
+
+pub(super) type Constructor<T> = fn(ContextImpl) -> Box<T>;
 
 /// An instance of one of an app's types, with its context.
 pub(super) struct Component<T> {

@@ -6,7 +6,8 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::context::{AnyComponent, Component, Context, ContextImpl};
-use super::message::{H, Owner};
+use super::message::H;
+use super::scope::Owner;
 use crate::os;
 
 /// Posts work for a component of type `T` to the main thread's queue. Any thread may use it.

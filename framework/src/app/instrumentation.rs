@@ -2,12 +2,14 @@
 
 use std::fmt;
 
-use super::activity::{self, Activity, ActivityResult, AnyActivity};
-use super::context::ContextImpl;
+use super::activity::{self, Activity, AnyActivity};
+use super::activity_result::ActivityResult;
+use super::context::{Constructor, ContextImpl};
 use super::error::StartError;
 use super::loaded_apk::LoadedApk;
-use super::message::{H, Owner};
+use super::message::H;
 use super::monitor::{Monitors, Verdict};
+use super::scope::Owner;
 use crate::bindings::{ActivityResultItem, ClientTransaction, ClientTransactionItem, ResultInfo};
 use crate::content::{ComponentName, Intent};
 
@@ -84,7 +86,10 @@ impl<'a> Call<'a> {
 }
 
 /// An activity that is about to be created.
-pub struct NewActivity(pub(super) ContextImpl);
+pub struct NewActivity {
+    pub(super) base: ContextImpl,
+    pub(super) new: Constructor<dyn AnyActivity>,
+}
 
 /// The object that runs for an activity. A [`NewActivity`] makes it.
 pub struct ActivityInstance(pub(super) Box<dyn AnyActivity>);
@@ -92,22 +97,22 @@ pub struct ActivityInstance(pub(super) Box<dyn AnyActivity>);
 impl NewActivity {
     /// The class that the manifest names; for an alias, its target.
     pub fn component(&self) -> &ComponentName {
-        &self.0.identity.component
+        &self.base.identity.component
     }
 
     /// The intent that it is created for.
     pub fn intent(&self) -> &Intent {
-        &self.0.activity().intent
+        &self.base.activity().intent
     }
 
     /// Creates the type that the [`App`](super::App) has for the class.
     pub fn proceed(self) -> ActivityInstance {
-        ActivityInstance(self.0.apk.clone().classes.new_activity(self.0))
+        ActivityInstance((self.new)(self.base))
     }
 
     /// Has `activity` run in its place.
     pub fn replace_with(self, activity: impl Activity) -> ActivityInstance {
-        ActivityInstance(activity::attach(activity, self.0))
+        ActivityInstance(activity::attach(activity, self.base))
     }
 }
 

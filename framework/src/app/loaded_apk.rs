@@ -6,7 +6,6 @@ use std::fmt::Display;
 use binderkit::{Runtime, Strong};
 
 use super::application::AnyApplication;
-use super::classes::Classes;
 use super::crash;
 use super::instrumentation::{Call, Instrumentation};
 use super::message::H;
@@ -21,7 +20,6 @@ pub(super) struct LoadedApk {
     pub(super) info: ApplicationInfo,
     pub(super) process_name: String,
     pub(super) configuration: Cell<Configuration>,
-    pub(super) classes: Classes,
     pub(super) application: RefCell<Option<Box<dyn AnyApplication>>>,
     pub(super) instrumentation: Box<dyn Instrumentation>,
     pub(super) monitors: Monitors,

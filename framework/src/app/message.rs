@@ -1,7 +1,8 @@
 //! The messages of an app's main thread.
 
 use super::context::AnyComponent;
-use crate::bindings::{ActivityAction, ClientTransaction, IActivityTaskManager};
+use super::scope::Owner;
+use crate::bindings::{ActivityAction, ClientTransaction};
 use crate::content::{ApplicationInfo, ComponentName, Configuration, Intent};
 
 /// Android's `ActivityThread.H`: everything that the main thread can be asked to do.
@@ -55,14 +56,6 @@ pub(super) enum ServiceMessage {
     Stop,
 }
 
-/// A component of this process, by the server's token for it.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Owner {
-    Application,
-    Activity(i64),
-    Service(i64),
-}
-
 impl H {
     /// Its name in a trace, which is Android's. Those that only help tests to wait have none.
     pub(super) fn name(&self) -> Option<&'static str> {
@@ -83,15 +76,5 @@ impl H {
             Self::Idle { .. } => "Idler.queueIdle",
             Self::ConnectedFinished | Self::Action { .. } | Self::Sync { .. } => return None,
         })
-    }
-}
-
-impl Owner {
-    /// The activity's token; for any other component, the token that stands for none.
-    pub(super) fn activity_token(self) -> i64 {
-        match self {
-            Self::Activity(token) => token,
-            _ => <dyn IActivityTaskManager>::NO_TOKEN,
-        }
     }
 }

@@ -36,8 +36,13 @@
 //! let app = App::new(MANIFEST).activity::<Tally>(".Tally");
 //! ```
 
+// As on Android, a component is handed a `context`, which leads through `loaded_apk` to the
+// `instrumentation` and the `message` queue, and those lead to components. Only the types on that
+// ring name each other. `thread` stands above them all.
+
 mod activity;
 mod activity_context;
+mod activity_result;
 mod application;
 mod classes;
 mod connection;
@@ -51,12 +56,15 @@ mod loaded_apk;
 mod message;
 mod monitor;
 mod registration;
+mod scope;
 mod service;
 mod stand_in;
+mod starts;
 pub(crate) mod thread;
 mod window;
 
-pub use activity::{Activity, ActivityResult};
+pub use activity::Activity;
+pub use activity_result::ActivityResult;
 pub use application::{Application, Lifecycle};
 pub(crate) use classes::Classes;
 pub use connection::{BindFlags, Binding, ServiceConnection};

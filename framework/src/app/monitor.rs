@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::activity::ActivityResult;
+use super::activity_result::ActivityResult;
 use crate::content::{ComponentName, Intent, IntentFilter};
 
 /// Watches for starts from this process, and for activities that come up in it.

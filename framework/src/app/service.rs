@@ -2,8 +2,9 @@
 
 use binderkit::Binder;
 
-use super::context::{AnyComponent, Component, Context, ContextImpl, Scope};
+use super::context::{AnyComponent, Component, Context, ContextImpl};
 use super::crash::or_crash;
+use super::scope::Scope;
 use crate::content::{Configuration, Intent};
 
 /// A part of an app with no window, which is started to do work or bound to offer an interface.

@@ -9,7 +9,7 @@ use std::process::Child;
 use std::time::Duration;
 
 use super::Apps;
-use super::init::{Place, Report};
+use super::report::{Place, Report};
 use super::role::{self, Role, Settings};
 
 /// A running system. Dropping it ends every process and removes every file, and waits for that.

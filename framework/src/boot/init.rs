@@ -12,9 +12,9 @@ use std::{env, thread};
 
 use rustix::io::retry_on_intr;
 use rustix::process::{Pid, Signal, WaitOptions, getpid, set_child_subreaper, setsid, wait};
-use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
+use super::report::{Place, Report};
 use super::role::Settings;
 use super::{Apps, system_server};
 use crate::os::Lifeline;
@@ -23,16 +23,6 @@ use crate::trace::{Level, Recorder};
 
 /// How long the last processes get to die. Only one that has left its app's group takes longer.
 const LAST_ORPHAN: Duration = Duration::from_secs(5);
-
-/// Where a system lives.
-#[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Place {
-    pub(super) folder: String,
-    pub(super) address: String,
-}
-
-/// The one line that the host is sent: the system is up, or why it is not.
-pub(super) type Report = Result<Place, String>;
 
 pub(super) fn main(apps: &'static Apps, settings: &Settings) -> ! {
     let host =

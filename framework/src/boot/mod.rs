@@ -10,6 +10,7 @@
 
 mod host;
 mod init;
+mod report;
 mod role;
 mod system_server;
 mod zygote_init;

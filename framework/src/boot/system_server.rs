@@ -2,7 +2,7 @@
 
 use binderkit::{Error, ErrorKind, Result, Runtime, Strong};
 
-use super::init::Place;
+use super::report::Place;
 use super::role::{Role, Settings};
 use super::{Apps, zygote_init};
 use crate::bindings::{IRecording, ISystemControl, RecordingStub};

@@ -3,7 +3,6 @@
 mod dump;
 mod launch;
 
-use std::fmt::Display;
 use std::path::Path;
 
 pub use dump::Dump;
@@ -125,21 +124,5 @@ impl<'a> Shell<'a> {
     /// The system as it is now. This does not wait, so it also shows a system that is stuck.
     pub fn dump(self) -> Result<Dump> {
         self.0.call(|control| control.get_state()).map(Dump::new)
-    }
-}
-
-impl System {
-    /// Does `work` as one step of the trace, which then shows the back stack whether or not it failed.
-    pub(crate) fn as_step<T>(
-        &self,
-        title: impl Display,
-        work: impl FnOnce() -> Result<T>,
-    ) -> Result<T> {
-        let step = self.recorder().begin_step(title);
-        let outcome = work();
-        if let Ok(state) = self.call(|control| control.get_state()) {
-            step.end(state.task_names());
-        }
-        outcome
     }
 }

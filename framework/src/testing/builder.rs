@@ -4,13 +4,11 @@ use std::time::Duration;
 
 use binderkit::Runtime;
 
+use super::system::PATIENCE;
 use super::{Error, Result, System, Timeouts};
 use crate::app::App;
 use crate::boot::{Apps, BootedSystem, Settings};
 use crate::trace::Level;
-
-/// How long a step may take unless the builder says otherwise.
-pub(super) const PATIENCE: Duration = Duration::from_secs(60);
 
 /// The options of a [`System`]. [`System::builder`] makes one.
 #[derive(Clone, Debug)]
@@ -22,13 +20,22 @@ pub struct SystemBuilder {
     tolerant: bool,
 }
 
-impl SystemBuilder {
-    pub(super) fn new(apps: &'static Apps) -> Self {
-        let settings =
-            Settings { address: None, timeouts: Timeouts::patient(), trace_everything: false };
-        Self { apps, settings, patience: PATIENCE, tolerant: false }
+/// Booting.
+impl System {
+    /// Boots a private system with `apps` installed, and returns with the home screen in front.
+    pub fn boot(apps: &'static Apps) -> Result<Self> {
+        Self::builder(apps).boot()
     }
 
+    /// A system with options.
+    pub fn builder(apps: &'static Apps) -> SystemBuilder {
+        let settings =
+            Settings { address: None, timeouts: Timeouts::patient(), trace_everything: false };
+        SystemBuilder { apps, settings, patience: PATIENCE, tolerant: false }
+    }
+}
+
+impl SystemBuilder {
     /// The Binder address, `local:DIR` or `kernel:DEVICE`. On a device that has no context manager
     /// the system server becomes it. The default is a private folder that goes with the system.
     pub fn address(mut self, address: impl Into<String>) -> Self {

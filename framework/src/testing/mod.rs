@@ -31,6 +31,7 @@ mod builder;
 mod callbacks;
 mod error;
 mod queries;
+mod steps;
 mod system;
 
 pub use activity::{ActivityHandle, State};

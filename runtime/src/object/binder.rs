@@ -7,7 +7,9 @@ use std::sync::{Arc, Weak};
 
 use super::local::{Handler, Local};
 use super::remote::{Lease, Proxy};
-use super::{Anchor, Call, Caller, Code, Deferred, Mode, Promise, Remote, Served, Service};
+use super::{
+    Anchor, Call, Caller, Code, Context, Deferred, Mode, Promise, Remote, Served, Service,
+};
 use crate::error::{Error, ErrorKind, Result};
 use crate::parcel::{
     Decode, Encode, Erased, Format, Null, Nullable, Parcel, Reader, Stability, unexpected_null,
@@ -202,6 +204,19 @@ impl Binder {
                 self.send(call)
             }
         }
+    }
+
+    /// Hands an incoming call to this local object, on this thread. It never panics.
+    #[inline]
+    pub(crate) fn serve(&self, code: Code, request: Parcel, caller: Caller) -> Served {
+        let Some(local) = self.as_local() else {
+            return Served::Now(Err(Error::new(
+                ErrorKind::Malformed,
+                "the target lives elsewhere",
+            )));
+        };
+        // A callback must not inherit the deadline of the call that its thread is waiting in.
+        Context { caller: Some(caller), deadline: None }.enter(|| local.dispatch(code, request))
     }
 
     /// Makes a call without waiting for another process.

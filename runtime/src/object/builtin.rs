@@ -1,25 +1,20 @@
 //! The calls that every object answers: ping, interface name, dump and extension.
 
 use std::fs::File;
-use std::io::{self, IoSlice, Write};
+use std::io::{self, Write};
 use std::os::unix::fs::FileExt;
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::MemfdFlags;
-use rustix::io::{Errno, ReadWriteFlags, pwritev2};
 
 use super::local::Local;
+use super::outlet::Outlet;
 use super::{Binder, Code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::parcel::{Fd, Parcel};
 use crate::sync::lock;
 
 const LONGEST_DUMP: u64 = 64 << 20;
-/// How long, in all, a dump waits for its caller to read.
-const DUMP_PATIENCE: Duration = Duration::from_secs(10);
-
 type Dump = dyn Fn(&mut dyn Write, &[String]) -> io::Result<()> + Send + Sync;
 
 /// What the owner has added to a local object.
@@ -127,74 +122,8 @@ impl Local {
         let target = reader.read_fd()?;
         let arguments = reader.read::<Option<Vec<String>>>()?.unwrap_or_default();
         let Some(dump) = lock(&self.extras.dump).clone() else { return Ok(()) };
-        let mut out = io::BufWriter::new(Outlet { target, patience: DUMP_PATIENCE });
+        let mut out = io::BufWriter::new(Outlet::new(target));
         dump(&mut out, &arguments)?;
         Ok(out.flush()?)
-    }
-}
-
-/// Where a dump goes. The caller chose it, and must not hold a worker with a pipe that it never reads.
-struct Outlet {
-    target: Fd,
-    patience: Duration,
-}
-
-impl Write for Outlet {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        /// Stands for the file's own position.
-        const HERE: u64 = u64::MAX;
-        let fd = self.target.as_fd();
-        if rustix::fs::FileType::from_raw_mode(rustix::fs::fstat(fd)?.st_mode).is_file() {
-            return Ok(rustix::io::write(fd, bytes)?);
-        }
-        let (start, limit) = (Instant::now(), Timespec::try_from(self.patience).ok());
-        let ready = poll(&mut [PollFd::new(&fd, PollFlags::OUT)], limit.as_ref());
-        self.patience = self.patience.saturating_sub(start.elapsed());
-        if ready? == 0 {
-            return Err(io::Error::new(io::ErrorKind::TimedOut, "the dump is not being read"));
-        }
-        // A pipe that is ready has room for this much, unless another writer gets there first.
-        let bytes = &bytes[..bytes.len().min(libc::PIPE_BUF)];
-        match pwritev2(fd, &[IoSlice::new(bytes)], HERE, ReadWriteFlags::NOWAIT) {
-            // Terminals lack the flag, as pipes do before Linux 6.4.
-            Err(Errno::OPNOTSUPP | Errno::NOSYS) => Ok(rustix::io::write(fd, bytes)?),
-            Err(Errno::AGAIN) if !self.patience.is_zero() => Err(io::ErrorKind::Interrupted.into()),
-            written => Ok(written?),
-        }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::os::fd::OwnedFd;
-    use std::thread;
-
-    use super::*;
-
-    fn pipe(patience: Duration) -> (io::PipeReader, Outlet) {
-        let (reader, writer) = io::pipe().unwrap();
-        (reader, Outlet { target: OwnedFd::from(writer).into(), patience })
-    }
-
-    #[test]
-    fn a_dump_gives_up_on_a_pipe_that_is_not_read() {
-        let (_reader, mut outlet) = pipe(Duration::from_millis(20));
-        assert_eq!(
-            outlet.write_all(&vec![0; 4 << 20]).unwrap_err().kind(),
-            io::ErrorKind::TimedOut
-        );
-    }
-
-    #[test]
-    fn a_dump_larger_than_a_pipe_reaches_a_caller_who_reads() {
-        let ((reader, mut outlet), report) = (pipe(Duration::from_secs(60)), "ab".repeat(100_000));
-        let reading = thread::spawn(|| io::read_to_string(reader).unwrap());
-        outlet.write_all(report.as_bytes()).unwrap();
-        drop(outlet);
-        assert!(reading.join().unwrap() == report);
     }
 }

@@ -1,52 +1,10 @@
-//! Death notices: decided under one lock, delivered outside it, once.
+//! Death links, and the delivery of their notices, which is outside any lock.
 
-use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Mutex;
 
+use super::mourners::Ticket;
 use super::{Binder, Context, contain};
-use crate::error::{Error, ErrorKind, Result};
-use crate::sync::lock;
-
-type Notice = Box<dyn FnOnce() + Send>;
-
-/// Those who wait for one object's death.
-#[derive(Default)]
-pub(super) struct Mourners(Mutex<List>);
-
-#[derive(Default)]
-struct List {
-    dead: bool,
-    next: Ticket,
-    notices: BTreeMap<Ticket, Notice>,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Ticket(u64);
-
-impl Mourners {
-    fn join(&self, notice: Notice) -> Result<Ticket> {
-        let mut list = lock(&self.0);
-        if list.dead {
-            return Err(Error::new(ErrorKind::DeadObject, "the object has died already"));
-        }
-        let ticket = list.next;
-        list.next.0 += 1;
-        list.notices.insert(ticket, notice);
-        Ok(ticket)
-    }
-
-    fn leave(&self, ticket: Ticket) -> Option<Notice> {
-        lock(&self.0).notices.remove(&ticket)
-    }
-
-    /// Takes one notice at a time, so that a callback can still unlink those after it.
-    fn next_to_tell(&self) -> Option<Notice> {
-        let mut list = lock(&self.0);
-        list.dead = true;
-        list.notices.pop_first().map(|(_, notice)| notice)
-    }
-}
+use crate::error::Result;
 
 /// A standing request for a death notice, cancelled when dropped. It holds the object meanwhile.
 #[must_use = "dropping the link cancels the notice"]
@@ -80,7 +38,7 @@ impl fmt::Debug for DeathLink {
 impl Binder {
     /// Runs `notice` once, on one of the runtime's threads, when the object's process dies.
     ///
-    /// Either this fails with [`DeadObject`](ErrorKind::DeadObject) or the notice will come: a death
+    /// Either this fails with [`DeadObject`](crate::ErrorKind::DeadObject) or the notice will come: a death
     /// is never missed. The callback may call anything, and may drop its own link. A local object
     /// dies only with this process, so its notice never runs. Nor does any once this process's
     /// runtime has shut down.
@@ -112,7 +70,7 @@ impl Binder {
 
     /// Whether [`died`](Self::died) has been called. It asks nobody.
     pub(crate) fn is_known_dead(&self) -> bool {
-        self.proxy().is_some_and(|proxy| lock(&proxy.mourners.0).dead)
+        self.proxy().is_some_and(|proxy| proxy.mourners.are_bereaved())
     }
 
     /// Tells everyone linked to this proxy. It runs user code, so hold no lock. A repeat does nothing.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::death::Mourners;
+use super::mourners::Mourners;
 use super::{Binder, Caller, Code, Context, Promise};
 use crate::error::{Error, Result};
 use crate::parcel::{Format, Parcel, Stability};

@@ -2,7 +2,8 @@
 
 use super::ActivityThread;
 use super::client_record::ActivityClientRecord;
-use crate::app::activity::{ActivityCallback, ActivityResult};
+use crate::app::activity::ActivityCallback;
+use crate::app::activity_result::ActivityResult;
 use crate::app::connection::BindFlags;
 use crate::app::crash::or_crash;
 use crate::app::error::{StartError, StartErrorKind};

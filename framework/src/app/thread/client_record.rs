@@ -5,12 +5,14 @@ use std::mem;
 use std::rc::Rc;
 
 use super::lifecycle_path::State;
-use crate::app::activity::{ActivityCallback, ActivityResult, AnyActivity};
-use crate::app::activity_context::ActivityScope;
-use crate::app::context::{ContextImpl, Scope};
+use crate::app::activity::{ActivityCallback, AnyActivity};
+use crate::app::activity_result::ActivityResult;
+use crate::app::classes::Classes;
+use crate::app::context::ContextImpl;
 use crate::app::crash::or_crash;
 use crate::app::instrumentation::NewActivity;
 use crate::app::loaded_apk::{Identity, LoadedApk};
+use crate::app::scope::{ActivityScope, Scope};
 use crate::bindings::{LaunchActivityItem, ReferrerIntent, ResultInfo, SavedState};
 use crate::content::{ActivityInfo, Configuration, PersistableMode};
 
@@ -36,6 +38,7 @@ impl ActivityClientRecord {
     /// Creates an activity. If that fails without a crash, it is finished as cancelled.
     pub(super) fn launch(
         apk: &Rc<LoadedApk>,
+        classes: &Classes,
         token: i64,
         item: LaunchActivityItem,
     ) -> Option<Self> {
@@ -48,7 +51,8 @@ impl ActivityClientRecord {
         let created = apk.instrumented(&identity, "newActivity", || {
             let _span = apk.recorder.method("Instrumentation.newActivity");
             let base = ContextImpl::new(apk, &identity, Scope::Activity(Box::new(scope)));
-            apk.instrumentation.new_activity(NewActivity(base)).0
+            let new = classes.activity(&identity.component);
+            apk.instrumentation.new_activity(NewActivity { base, new }).0
         });
         let Some(activity) = created else {
             let canceled = ActivityResult::CANCELED.code;

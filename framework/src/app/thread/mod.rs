@@ -17,11 +17,12 @@ use binderkit::{Binder, Error, ErrorKind, Runtime};
 use self::application_thread::ApplicationThread;
 use self::client_record::ActivityClientRecord;
 use super::classes::Classes;
-use super::context::{AnyComponent, ContextImpl, Scope};
+use super::context::{AnyComponent, ContextImpl};
 use super::crash::{self, or_crash};
 use super::loaded_apk::{Identity, LoadedApk};
-use super::message::{H, Owner, Work};
+use super::message::{H, Work};
 use super::monitor::Monitors;
+use super::scope::{Owner, Scope};
 use super::service::AnyService;
 use crate::bindings::{ActivityManagerProxy, ApplicationThreadStub, Attachment, IActivityManager};
 use crate::content::{ComponentName, Configuration};
@@ -31,6 +32,7 @@ use crate::trace::Recorder;
 /// The components that live in this process, by the server's tokens for them.
 pub(crate) struct ActivityThread {
     apk: Rc<LoadedApk>,
+    classes: Classes,
     activities: HashMap<i64, ActivityClientRecord>,
     services: HashMap<i64, Box<dyn AnyService>>,
 }
@@ -58,12 +60,11 @@ impl ActivityThread {
         };
         let Err(panic) = crash::catch(|| -> Infallible {
             let span = recorder.message("H.BIND_APPLICATION");
-            let mut thread = Self::handle_bind_application(LoadedApk {
+            let apk = LoadedApk {
                 info: data.info,
                 process_name: data.process_name,
                 configuration: Cell::new(data.configuration),
                 instrumentation: classes.new_instrumentation(),
-                classes,
                 application: RefCell::default(),
                 monitors: Monitors::default(),
                 runtime,
@@ -72,7 +73,8 @@ impl ActivityThread {
                 h: looper.handler(),
                 recorder: recorder.clone(),
                 serial: Cell::default(),
-            });
+            };
+            let mut thread = Self::handle_bind_application(apk, classes);
             drop(span);
             loop {
                 let message = looper.next();
@@ -83,7 +85,7 @@ impl ActivityThread {
         crash::crash(&server, &format!("the main thread {panic}"))
     }
 
-    fn handle_bind_application(apk: LoadedApk) -> Self {
+    fn handle_bind_application(apk: LoadedApk, classes: Classes) -> Self {
         let apk = Rc::new(apk);
         apk.instrumentation.on_create(&apk.monitors);
         let class = apk.info.class_name.as_deref().unwrap_or("android.app.Application");
@@ -92,13 +94,13 @@ impl ActivityThread {
         let application = apk.instrumented(&identity, "newApplication", || {
             let _span = apk.recorder.method("LoadedApk.makeApplication");
             let base = ContextImpl::new(&apk, &identity, Scope::Application);
-            apk.classes.new_application(&apk.info, base)
+            classes.application(&apk.info)(base)
         });
         apk.application.replace(application);
         apk.with_application(|application| {
             apk.callback(&identity, "onCreate", &[], || application.on_create());
         });
-        Self { apk, activities: HashMap::new(), services: HashMap::new() }
+        Self { apk, classes, activities: HashMap::new(), services: HashMap::new() }
     }
 
     fn handle_message(&mut self, message: H) {

@@ -4,10 +4,11 @@ use std::fmt::Display;
 use std::rc::Rc;
 
 use super::ActivityThread;
-use crate::app::context::{ContextImpl, Scope};
+use crate::app::context::ContextImpl;
 use crate::app::crash::or_crash;
 use crate::app::loaded_apk::Identity;
 use crate::app::message::ServiceMessage;
+use crate::app::scope::Scope;
 use crate::app::service::{AnyService, StartCommand, StartId, StartMode};
 use crate::bindings::{self, IApplicationThread};
 use crate::content::ComponentName;
@@ -69,7 +70,8 @@ impl ActivityThread {
     fn new_service(&mut self, token: i64, component: ComponentName) {
         let (apk, identity) = (&self.apk, Rc::new(Identity::new(component, None)));
         let service = apk.instrumented(&identity, "newService", || {
-            apk.classes.new_service(ContextImpl::new(apk, &identity, Scope::Service { token }))
+            let new = self.classes.service(&identity.component);
+            new(ContextImpl::new(apk, &identity, Scope::Service { token }))
         });
         self.services.extend(service.map(|service| (token, service)));
     }

@@ -94,7 +94,7 @@ impl ActivityThread {
 
     fn handle_launch_activity(&mut self, token: i64, item: LaunchActivityItem) {
         self.handle_configuration_changed(item.configuration);
-        if let Some(record) = ActivityClientRecord::launch(&self.apk, token, item) {
+        if let Some(record) = ActivityClientRecord::launch(&self.apk, &self.classes, token, item) {
             self.activities.insert(token, record);
         }
     }

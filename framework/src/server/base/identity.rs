@@ -3,12 +3,13 @@
 use binderkit::{Error, ErrorKind, Result};
 
 use super::{Context, ProcessId};
+use crate::bindings::IActivityTaskManager;
 use crate::content::{ComponentName, Uid};
 
 /// The only user that is running.
 const CURRENT_USER: i32 = 0;
 /// Stands for whichever user is current.
-const USER_CURRENT: i32 = -2;
+const USER_CURRENT: i32 = <dyn IActivityTaskManager>::USER_CURRENT;
 
 const INTERACT_ACROSS_USERS: [&str; 2] =
     ["android.permission.INTERACT_ACROSS_USERS", "android.permission.INTERACT_ACROSS_USERS_FULL"];

@@ -3,6 +3,7 @@
 mod activity_manager;
 mod activity_task_manager;
 mod app_caller;
+mod app_process;
 mod client;
 mod system_control;
 mod system_server;

@@ -129,6 +129,8 @@ impl ErrorKind {
     /// The `status_t` that fails a whole transaction on Android's protocols.
     pub(crate) fn status(self) -> i32 {
         match self {
+            // Zero is `OK`, which would turn the failure into an empty reply.
+            Status(0) => UNKNOWN_ERROR,
             Status(status) => status,
             TooLarge => FAILED_TRANSACTION,
             kind => STATUSES.iter().find(|row| row.0 == kind).map_or(UNKNOWN_ERROR, |row| row.1),
@@ -244,3 +246,44 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The numbers are those of libutils' `Errors.h`, with the errno values of Android's CPUs.
+    #[test]
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    fn statuses_are_androids_in_both_directions() {
+        for (kind, status) in [
+            (Security, -1),
+            (NotFound, -2),
+            (OutOfBuffer, -12),
+            (AlreadyExists, -17),
+            (Malformed, -22),
+            (DeadObject, -32),
+            (Unsupported, -38),
+            (UnknownTransaction, -74),
+            (TimedOut, -110),
+            (WrongInterface, -0x7fff_ffff),
+            (NullPointer, -0x7fff_fff8),
+            (Frozen, -0x7fff_fff7),
+        ] {
+            assert_eq!((kind.status(), ErrorKind::from_status(status)), (status, kind));
+            assert_eq!(ErrorKind::from_status(-status), Status(-status));
+        }
+    }
+
+    #[test]
+    fn a_kind_that_android_lacks_takes_no_status_of_another_meaning() {
+        for kind in [Unreachable, Io, IllegalState, NetworkOnMainThread, ServiceSpecific(-32)] {
+            assert_eq!(kind.status(), i32::MIN, "{kind}");
+        }
+        assert_eq!(TooLarge.status(), -0x7fff_fffe);
+    }
+
+    #[test]
+    fn no_failure_is_sent_as_ok() {
+        assert_eq!(Status(0).status(), i32::MIN);
+    }
+}

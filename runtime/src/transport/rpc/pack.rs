@@ -134,7 +134,7 @@ impl Session {
 
     /// libbinder sends only a status. Between our own runtimes, the whole error follows it.
     fn pack_failure(&self, error: &Error) -> Packed {
-        let status = Some(error.kind().status()).filter(|&status| status != 0).unwrap_or(i32::MIN);
+        let status = error.kind().status();
         let details = self.peer_limit.get().map(|_| encode_error(error)).unwrap_or_default();
         let size = details.len();
         let header = Header { command: Command::Reply { status }, data: size, payload: size };

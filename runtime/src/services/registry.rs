@@ -138,8 +138,11 @@ impl Registry {
         let watcher = Watcher { owner, announce, _death };
 
         let mut tables = lock(&self.tables);
-        within_quota("watches", owner, tables.watchers.values().map(|watcher| watcher.owner))?;
-        let _before = tables.watchers.insert((name.clone(), listener.clone()), watcher);
+        let key = (name.clone(), listener.clone());
+        if tables.watchers.get(&key).is_none_or(|held| held.owner != owner) {
+            within_quota("watches", owner, tables.watchers.values().map(|watcher| watcher.owner))?;
+        }
+        let _before = tables.watchers.insert(key, watcher);
         drop(tables);
 
         if listener.is_known_dead() {
@@ -217,9 +220,11 @@ pub(crate) fn taken(name: &Name, owner: Option<Uid>) -> Error {
 #[cfg(test)]
 mod tests {
     use std::cell::RefCell;
+    use std::sync::mpsc;
     use std::thread;
 
     use super::*;
+    use crate::testing::Domain;
     use crate::{Code, Parcel, Pid, Reader, Service};
 
     struct Inert;
@@ -254,8 +259,36 @@ mod tests {
                 assert_eq!(request(MOST_PER_PROCESS).unwrap_err().kind(), ErrorKind::TooLarge);
             });
             as_process(2, || request(MOST_PER_PROCESS)).unwrap();
+            as_process(1, || request(0)).unwrap();
         }
-        as_process(1, || add(0)).unwrap();
+    }
+
+    #[test]
+    fn a_listener_that_watches_twice_is_told_once() {
+        thread_local!(static NOTICES: RefCell<usize> = RefCell::default());
+        let count: Announce = |_, _, _| {
+            NOTICES.with_borrow_mut(|notices| *notices += 1);
+            Ok(())
+        };
+        let (registry, listener) = (Registry::new(Policy::Open), Binder::new(Inert));
+        (0..2).for_each(|_| registry.watch(&name(0), &listener, count).unwrap());
+        registry.add(&name(0), &Binder::new(Inert)).unwrap();
+        assert_eq!(NOTICES.take(), 1);
+    }
+
+    #[test]
+    fn names_and_watches_go_with_their_owner() {
+        let (registry, domain) = (Registry::new(Policy::Open), Domain::new().unwrap());
+        let mortal = domain.serve(Binder::new(Inert)).unwrap();
+        registry.add(&name(0), &mortal).unwrap();
+        registry.watch(&name(1), &mortal, |_, _, _| Ok(())).unwrap();
+        // Notices run in the order of their links, so this one is the last.
+        let (told, death) = mpsc::channel();
+        let _link = mortal.link_to_death(move || told.send(()).unwrap()).unwrap();
+        domain.kill(&mortal).unwrap();
+        death.recv_timeout(Duration::from_secs(60)).unwrap();
+        let tables = lock(&registry.tables);
+        assert_eq!((tables.entries.len(), tables.watchers.len()), (0, 0));
     }
 
     #[test]

@@ -11,7 +11,7 @@ mod system_server;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
-use binderkit::{Result, Runtime};
+use binderkit::{Result, Runtime, Uid};
 
 use self::activity_manager::ActivityManager;
 use self::system_control::SystemControl;
@@ -40,6 +40,6 @@ pub(crate) fn start(
     let manager =
         ActivityManagerStub::new_binder(ActivityManager::for_strangers(Arc::clone(&server)));
     runtime.services().add(<dyn IActivityManager>::SERVICE_NAME, &manager)?;
-    let control = SystemControlStub::new_binder(SystemControl(server));
+    let control = SystemControlStub::new_binder(SystemControl { server, owner: Uid::current() });
     runtime.services().add(<dyn ISystemControl>::SERVICE_NAME, &control)
 }

@@ -12,17 +12,21 @@ use crate::server::am::ActivityManagerService;
 use crate::server::base::{ActivityToken, Identity, refusal};
 use crate::server::wm::StartRequest;
 
-pub(super) struct SystemControl(pub(super) Arc<SystemServer>);
+pub(super) struct SystemControl {
+    pub(super) server: Arc<SystemServer>,
+    pub(super) owner: Uid,
+}
 
 impl SystemControl {
     /// Apps run as the owner too, so they are told apart by pid.
     fn server(&self) -> Result<&SystemServer> {
         let caller = Caller::current();
-        if caller.uid() != Some(Uid::current()) || caller.pid().is_none_or(|pid| self.0.is_app(pid))
+        if caller.uid() != Some(self.owner)
+            || caller.pid().is_none_or(|pid| self.server.is_app(pid))
         {
             return Err(refusal(format!("only the system's owner may drive it, and not {caller}")));
         }
-        Ok(&self.0)
+        Ok(&self.server)
     }
 
     fn act(
@@ -197,4 +201,50 @@ fn has_failed(result: StartResult) -> bool {
 
 fn duration(millis: i64) -> Duration {
     Duration::from_millis(millis.try_into().unwrap_or(0))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use binderkit::testing::Domain;
+
+    use super::*;
+    use crate::bindings::{Inspect, SystemControlStub};
+    use crate::server::Timeouts;
+    use crate::trace::Recorder;
+
+    /// A private folder turns another user away sooner, but the driver lets anyone get this far.
+    #[test]
+    fn only_the_owner_may_call_any_method() -> Result<()> {
+        let (domain, (forks, _requests)) = (Domain::new()?, mpsc::channel());
+        let server = Arc::new(SystemServer::new(Timeouts::patient(), forks, Recorder::default()));
+        for (owner, refused) in [(Uid::current(), false), (Uid(Uid::current().0 + 1), true)] {
+            let control = SystemControl { server: Arc::clone(&server), owner };
+            let control = domain.serve(SystemControlStub::new_binder(control))?;
+            let (name, intent) = (ComponentName::new("a.b", "a.b.C"), Intent::new());
+            let errors = [
+                control.install(b"", None, None).err(),
+                control.get_nearest_activity(&name).err(),
+                control.get_nearest_service(&name).err(),
+                control.tap(&name, 0).err(),
+                control.perform(1, &ActivityAction::Inspect(Inspect {}), 0).err(),
+                control.home().err(),
+                control.rotate().err(),
+                control.start_activity(&intent, 0).err(),
+                control.start_activity_and_wait(&intent, 0, 0).err(),
+                control.start_service(&intent, false).err(),
+                control.stop_service(&intent).err(),
+                control.kill("a.b", true).err(),
+                control.force_stop("a.b").err(),
+                control.wait_until_settled(0).err(),
+                control.get_state().err(),
+            ];
+            for error in errors {
+                let kind = error.as_ref().map(Error::kind);
+                assert_eq!(kind == Some(ErrorKind::Security), refused, "{error:?}");
+            }
+        }
+        Ok(())
+    }
 }

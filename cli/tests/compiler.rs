@@ -62,7 +62,10 @@ impl Project {
 
 #[test]
 fn valid_input_prints_nothing() {
-    assert_eq!(Project::with_lamp("void on();").result("check aidl"), "");
+    let project = Project::with_lamp("void on(in q.Declared declared);");
+    project.write("aidl/q/Declared.aidl", "package q; parcelable Declared;");
+    assert_eq!(project.result("check aidl"), "");
+    assert_eq!(project.result("gen aidl -o lamp.rs"), "");
 }
 
 #[test]

@@ -134,6 +134,11 @@ mod tests {
     }
 
     #[test]
+    fn keywords_that_start_a_path_cannot_be_raw() {
+        assert_eq!(named(Case::Snake, &["super", "crate"]), ["super_", "crate_"]);
+    }
+
+    #[test]
     fn digits_and_leading_underscores_survive() {
         assert_eq!(named(Case::Camel, &["_1", "foo3", "self"]), ["_1", "Foo3", "Self_"]);
         let names = named(Case::ScreamingSnake, &["kA", "KA", "R8G8__B8", "_2d"]);

@@ -134,3 +134,21 @@ fn a_trait_that_rust_derive_cannot_give_is_explained() {
         |field| format!("/// It is not `Eq`, as `@RustDerive` asks, because `{field}` cannot be.");
     assert_eq!(excuses, ["inner", "ratio"].map(excuse));
 }
+
+#[test]
+fn thousands_of_members_need_no_deep_stack() {
+    let members = |member: &str| -> String {
+        (0..2000).map(|number| member.replace('#', &number.to_string())).collect()
+    };
+    let (methods, fields) = (members("void m#(); const int C# = #;"), members("int f#;"));
+    let text = format!(
+        "interface IFoo {{ {methods} parcelable P {{ {fields} }} union U {{ {fields} }} }}"
+    );
+    let project = folder(&[("IFoo.aidl", &text)]);
+    let generate = move || Builder::new().input(project.path()).generate().unwrap();
+    let source = std::thread::Builder::new().stack_size(512 << 10).spawn(generate);
+    let source = source.unwrap().join().unwrap();
+    assert!(
+        ["fn m1999(", "C1999", "f1999: i32", "F1999(i32)"].iter().all(|it| source.contains(it))
+    );
+}

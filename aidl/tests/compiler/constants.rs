@@ -1,8 +1,9 @@
 //! Constant expressions have the values that Android's compiler gives them.
 
 use binderkit_aidl::model::{Kind, Value};
+use binderkit_aidl::{Options, compile};
 
-use crate::project::{assert_outcome, compile_foo, rows};
+use crate::project::{Project, assert_outcome, compile_foo, rows};
 
 const MEMBERS: &str = r#"
     const long ONE = 1;
@@ -42,4 +43,22 @@ fn a_default_takes_the_value_of_its_own_enum() {
         compile_foo(format!("parcelable Foo {{ Mode mode = Other.OFF; {MEMBERS} }}")).unwrap();
     let default = &model.find("Foo").unwrap().fields()[0].default;
     assert!(matches!(default, Some(Value::Enumerator { index: 1, value: 4, .. })), "{default:?}");
+}
+
+#[test]
+fn a_default_does_not_depend_on_which_enums_file_comes_first() {
+    let project = Project::new(&[
+        ("A.aidl", "enum A { OFF = 1 }"),
+        ("M.aidl", "parcelable M { A a = A.OFF; Z z = Z.OFF; }"),
+        ("Z.aidl", "enum Z { OFF = 2 }"),
+    ]);
+    for order in [["A", "M", "Z"], ["Z", "M", "A"]] {
+        let inputs = order.map(|name| project.path(&format!("{name}.aidl")));
+        let model = compile(&Options::new(inputs)).unwrap().model;
+        let values = model.find("M").unwrap().fields().iter().map(|field| match field.default {
+            Some(Value::Enumerator { value, .. }) => value,
+            ref other => panic!("{other:?}"),
+        });
+        assert_eq!(Vec::from_iter(values), [1, 2]);
+    }
 }

@@ -79,6 +79,16 @@ fn undecodable_bytes_outside_a_comment_name_the_encoding() {
 }
 
 #[test]
+fn a_stray_byte_is_pointed_at() {
+    for stray in [&b"\xe9"[..], "é".as_bytes(), &GBK.encode("启").0] {
+        let text = [b"interface Foo {\n  void caf", stray, b"();\n}"].concat();
+        let errors = compile_foo(text).unwrap_err();
+        let location = errors.iter().next().unwrap().location().unwrap();
+        assert_eq!((location.line(), location.column()), (2, 11), "{errors}");
+    }
+}
+
+#[test]
 fn folders_may_have_spaces_and_other_scripts() {
     let project = Project::new(&[
         ("my 接口/p/IFoo.aidl", "package p; interface IFoo { q.Bar a(); }"),

@@ -38,6 +38,13 @@ fn the_doctor_fails_only_for_the_address_in_use() {
 }
 
 #[test]
+fn the_doctor_opens_a_device_before_it_believes_in_it() {
+    let report = Sandbox::new().ok("doctor --driver /dev/null");
+    let refusal = report.lines().find(|line| line.starts_with("no   kernel driver"));
+    assert!(refusal.is_some_and(|line| line.contains("not a binder device")), "{report}");
+}
+
+#[test]
 fn completions_know_the_commands() {
     let script = Sandbox::new().ok("completions bash");
     assert!(script.contains("servicemanager") && script.contains("--nullable-references"));

@@ -2,7 +2,11 @@
 //! bytes where bindings can be generated.
 
 use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::*;
 use crate::Result;
@@ -102,6 +106,35 @@ fn only_the_defined_markers_are_null_or_present() {
     }
     let flag = of_words(&[2, 0, 0, 0]).reader().read::<Option<crate::java::ComponentName>>();
     assert_eq!(kind(flag), Some(ErrorKind::Malformed));
+}
+
+#[test]
+fn padding_and_placeholders_hold_nothing_of_an_earlier_message() -> Result<()> {
+    let mut parcel = kernel(WireProfile::default());
+    parcel.put_padded(&[0xff; 64]);
+    parcel.clear();
+    parcel.write_all(&[&[1u8], &[2i8], &"ab"])?;
+    parcel.write_object(None)?;
+    assert_eq!(words(&parcel), [1, 1, 1, 2, 2, 0x62_0061, 0, LOCAL_OBJECT, 0, 0, 0, 0, 0, 0]);
+    Ok(())
+}
+
+#[test]
+fn an_excerpt_shares_its_descriptors_whether_or_not_it_can_be_appended() -> Result<()> {
+    let (mut source, (mut pipe, writer)) = (Parcel::new(), UnixStream::pair()?);
+    source.write(&Fd::from(OwnedFd::from(writer)))?;
+    let (excerpt, mut onward) = (source.reader().take_excerpt()?, Parcel::new());
+    let mut unfit = kernel(WireProfile::default());
+    assert_eq!(kind(unfit.append_excerpt(&excerpt, "a")), Some(ErrorKind::Unsupported));
+    assert_eq!((unfit.len(), unfit.slots().len()), (0, 0));
+    onward.append_excerpt(&excerpt, "a")?;
+
+    drop((source, excerpt));
+    File::from(OwnedFd::try_from(onward.reader().read::<Fd>()?)?).write_all(b"open")?;
+    drop(onward);
+    pipe.set_read_timeout(Some(Duration::from_secs(60)))?;
+    assert_eq!(io::read_to_string(&mut pipe)?, "open");
+    Ok(())
 }
 
 #[test]

@@ -4,8 +4,12 @@ use std::os::fd::BorrowedFd;
 use std::sync::Arc;
 
 use binderkit::testing::Domain;
-use binderkit::{AsyncStubBuilder, Caller, Error, ErrorKind, Fd, Pid, Result, Strong};
+use binderkit::{
+    AsyncStubBuilder, Binder, Caller, Error, ErrorKind, Fd, Parcel, Pid, Result, Stability, Strong,
+};
+use binderkit_tests::aidl::constructs::i_extensible::Base;
 use binderkit_tests::aidl::constructs::i_outputs::Tally;
+use binderkit_tests::aidl::constructs::{ExtensibleStub, IExtensible, IExtensibleAsync};
 use binderkit_tests::aidl::constructs::{IGuarded, IGuardedAsync, IOutputsAsync, OutputsStub};
 use binderkit_tests::aidl::newer::evolving::{self as newer, IShopAsync as _};
 use binderkit_tests::aidl::older::evolving as older;
@@ -127,6 +131,36 @@ fn permissions_are_checked_for_local_and_remote_callers() {
         assert_eq!(kind(unchecked.one().await), ErrorKind::Security);
         unchecked.open().await
     });
+}
+
+#[test]
+fn an_object_declares_its_stability_whether_or_not_it_blocks() {
+    let level = |object: &Binder| {
+        let mut parcel = Parcel::new();
+        parcel.write(object).map(|()| parcel.as_bytes()[12])
+    };
+    run(async move |_| {
+        let builder = || AsyncStubBuilder::<dyn IGuarded>::new(Arc::new(Guarded));
+        assert_eq!(level(builder().build()?.as_binder())?, 12);
+        assert_eq!(level(builder().stability(Stability::Vendor).build()?.as_binder())?, 3);
+        assert_eq!(level(ExtensibleStub::new_async_binder(Extensible)?.as_binder())?, 63);
+        assert_eq!(level(ExtensibleStub::new_binder(Extensible).as_binder())?, 63);
+        Ok(())
+    });
+}
+
+struct Extensible;
+
+impl IExtensible for Extensible {
+    fn base(&self, value: &Base) -> Result<Base> {
+        Ok(value.clone())
+    }
+}
+
+impl IExtensibleAsync for Extensible {
+    async fn base(&self, value: &Base) -> Result<Base> {
+        Ok(value.clone())
+    }
 }
 
 struct OldShop;

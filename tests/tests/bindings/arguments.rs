@@ -10,7 +10,7 @@ use binderkit_tests::aidl::constructs::i_outputs::Tally;
 use binderkit_tests::aidl::constructs::{ArraysProxy, ArraysStub, IArrays};
 use binderkit_tests::aidl::constructs::{IOutputs, OutputsProxy, OutputsStub};
 
-use crate::support::{call_raw, echoes, kind};
+use crate::support::{call_raw, echoes, kind, replying};
 
 type SparseGrid = [[Option<String>; 2]; 2];
 type Hands = BTreeMap<String, Vec<Card>>;
@@ -151,4 +151,11 @@ fn an_out_descriptor_left_empty_is_refused() -> Result<()> {
     outputs.spread(Some(file.as_fd()), &mut slots)?;
     assert_eq!(slots.iter().flatten().count(), 2);
     Ok(())
+}
+
+#[test]
+fn a_null_in_an_out_descriptor_array_is_not_read() {
+    let (success, length, null) = (0, 1, 0);
+    let outputs = OutputsProxy::new(replying(vec![success, length, null]));
+    assert_eq!(kind(outputs.spread(None, &mut vec![None])), ErrorKind::NullPointer);
 }

@@ -171,6 +171,13 @@ fn a_bundle_has_androids_layout() {
 }
 
 #[test]
+fn a_component_name_and_a_persistable_bundle_follow_their_presence_flag() {
+    assert_layout(35, &ComponentName::new("a", "b"), &[1, 1, A, 1, B]);
+    let bundle = PersistableBundle::try_from(Bundle::new().with("a", 7)).unwrap();
+    assert_layout(35, &bundle, &[1, 20, JAVA_MAGIC, 1, 1, A, 1, 7]);
+}
+
+#[test]
 fn a_bundles_keys_are_written_in_order_of_javas_hash() {
     let bundle = Bundle::new().with("aa", Value::Null).with("b", Value::Null);
     assert_layout(35, &bundle, &[1, 32, JAVA_MAGIC, 2, 1, B, -1, 2, A << 16 | A, 0, -1]);

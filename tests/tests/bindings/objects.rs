@@ -6,7 +6,7 @@ use std::io::{Read, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 use binderkit::java::FileDescriptor;
-use binderkit::{Binder, ErrorKind, Fd, Result, Strong};
+use binderkit::{Binder, ErrorKind, Fd, Parcel, Result, Strong};
 use binderkit_tests::aidl::constructs::i_objects::{Bag, Handle, IListener};
 use binderkit_tests::aidl::constructs::i_objects::{ListenerProxy, ListenerStub};
 use binderkit_tests::aidl::constructs::{IObjects, ObjectsProxy, ObjectsStub};
@@ -91,13 +91,14 @@ fn fields_and_variants_carry_objects() -> Result<()> {
 
 #[test]
 fn none_is_never_written_where_null_is_not_allowed() -> Result<()> {
-    let objects = ObjectsProxy::new(stub());
     let holed =
         [Bag { listener: None, ..full_bag()? }, Bag { pair: [Some(stub()), None], ..full_bag()? }];
     for bag in holed {
-        assert_eq!(kind(objects.bag(&bag)), ErrorKind::NullPointer);
+        assert_eq!(kind(Parcel::new().write(&bag)), ErrorKind::NullPointer);
     }
-    assert_eq!(kind(objects.handle(&Handle::File(None))), ErrorKind::NullPointer);
+    for handle in [Handle::Object(None), Handle::File(None)] {
+        assert_eq!(kind(Parcel::new().write(&handle)), ErrorKind::NullPointer);
+    }
     Ok(())
 }
 
@@ -105,6 +106,7 @@ fn none_is_never_written_where_null_is_not_allowed() -> Result<()> {
 fn null_is_never_read_where_it_is_not_allowed() {
     assert_eq!(kind(call_raw(&stub(), 1, &[0, 0])), ErrorKind::NullPointer);
     assert_eq!(kind(parcel_of(&[1, 12, 0, 0]).reader().read::<Bag>()), ErrorKind::NullPointer);
+    assert_eq!(kind(parcel_of(&[1, 0, 0, 0]).reader().read::<Handle>()), ErrorKind::NullPointer);
     assert_eq!(kind(parcel_of(&[1, 1, 0]).reader().read::<Handle>()), ErrorKind::NullPointer);
     let null_result = ObjectsProxy::new(replying(vec![0, 0, 0]));
     assert_eq!(kind(null_result.listener(&listener())), ErrorKind::NullPointer);

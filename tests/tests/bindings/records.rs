@@ -7,10 +7,10 @@ use binderkit::{Enum, ErrorKind, Interface, Parcel, ParcelableHolder, Result, St
 use binderkit_tests::aidl::constructs::i_extensible::{Base, Extension};
 use binderkit_tests::aidl::constructs::i_records::{Defaults, Key, Link, Mode, Tree, Typed, key};
 use binderkit_tests::aidl::constructs::{ExtensibleProxy, ExtensibleStub, IExtensible};
-use binderkit_tests::aidl::constructs::{IRecords, RecordsProxy, RecordsStub};
+use binderkit_tests::aidl::constructs::{IRecords, Literals, RecordsProxy, RecordsStub};
 use binderkit_tests::aidl::wire::Point;
 
-use crate::support::{call_raw, echoes, kind, parcel_of, wire_stub};
+use crate::support::{call_raw, echoes, kind, parcel_of, rest, wire_stub};
 
 struct Echo;
 
@@ -55,6 +55,38 @@ fn defaults_and_constants_have_the_declared_values() -> Result<()> {
     assert_eq!(Key::default(), Key::Number(7));
     assert_eq!(Defaults::RATIO, -0.0025);
     assert_eq!((<dyn IRecords>::LIMIT, <dyn IRecords>::GREETING), (i32::MIN, "hello, world"));
+    Ok(())
+}
+
+#[test]
+fn literals_at_the_edges_compile_to_their_values() {
+    assert_eq!((Literals::LEAST_BYTE, Literals::LEAST_LONG), (i8::MIN, i64::MIN));
+    assert_eq!((Literals::LARGEST_FLOAT, Literals::PUNCTUATION), (f32::MAX, "'{}#%$`/*"));
+    assert_eq!(Literals::NEGATIVE_ZERO.to_bits(), (-0f64).to_bits());
+    let expected = Literals {
+        apostrophe: b'\''.into(),
+        quote: b'"'.into(),
+        no_bytes: vec![],
+        negative_bytes: [128, 255],
+        no_words: vec![],
+        words: vec!["a".into(), String::new()],
+        optional_words: Some(vec![Some("b".into())]),
+        pair: ["c".into(), "d".into()],
+        nothing: [],
+    };
+    assert_eq!(Literals::default(), expected);
+}
+
+#[test]
+fn an_array_of_size_zero_is_fixed_like_any_other() -> Result<()> {
+    let mut parcel = Parcel::new();
+    parcel.write(&Literals::default())?;
+    let mut words = rest(&mut parcel.reader());
+    assert_eq!(words.pop(), Some(0));
+    words.extend([1, 7]);
+    words[1] += 4;
+    let error = parcel_of(&words).reader().read::<Literals>().unwrap_err();
+    assert_eq!(error.message(), "an array of 0 elements has length 1");
     Ok(())
 }
 

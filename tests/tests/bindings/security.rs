@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use binderkit::{Caller, ErrorKind, Result, Strong, StubBuilder};
+use binderkit::{Caller, ErrorKind, Result, Runtime, Strong, StubBuilder, Uid};
 use binderkit_tests::aidl::constructs::i_secrets::{Credential, Proof};
 use binderkit_tests::aidl::constructs::{
     GuardedStub, IGuarded, ISecrets, SecretsProxy, SecretsStub,
 };
+use binderkit_tests::harness::patience;
 
 use crate::allocations::watch_for;
 use crate::support::echoes;
@@ -64,6 +65,21 @@ fn the_checker_decides_before_the_method_runs() {
         assert_eq!(allowed(&object), expected, "{granted:?}");
         assert_eq!(service.0.load(Relaxed), expected.iter().filter(|ran| **ran).count());
     }
+}
+
+#[test]
+fn a_peer_without_credentials_is_neither_root_nor_ourselves() -> Result<()> {
+    let object = StubBuilder::<dyn IGuarded>::new(Arc::new(Counted::default()))
+        .permission_checker(|_, caller| {
+            [Some(Uid(0)), Some(Uid::current())].contains(&caller.uid())
+        })
+        .build();
+    let server = Runtime::builder().address("rpc-tcp:127.0.0.1:0").build()?;
+    server.services().add("guarded", &object)?;
+    let client = Runtime::builder().address(server.address()).timeout(patience()).build()?;
+    assert_eq!(allowed(&object), [true; 4]);
+    assert_eq!(allowed(&client.services().check("guarded")?), [false, false, false, true]);
+    Ok(())
 }
 
 struct Vault;

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::sync::{Mutex, Once};
+use std::thread;
 
 use binderkit::testing::Domain;
-use binderkit::{ErrorKind, Pid};
-use binderkit_tests::harness::{Flavour, Stage, eventually};
+use binderkit::{ErrorKind, Pid, Strong};
+use binderkit_tests::harness::aidl::IProbe;
+use binderkit_tests::harness::{Flavour, Options, Stage, eventually, patience};
 use tracing::field::{Field, Visit};
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Metadata, Subscriber};
@@ -110,4 +112,23 @@ fn a_oneway_methods_failure_is_a_warning() {
         assert_eq!([&warning["level"], &warning["interface"]], ["WARN", "conformance.IProbe"]);
         assert!(warning["cause"].contains("panicked"), "{warning:?}");
     }
+}
+
+#[test]
+fn a_full_pool_is_reported() {
+    collect();
+    let (domain, stage) = (Domain::new().unwrap(), Stage::new(Flavour::Blocking, drop));
+    let narrow = Options { max_threads: Some(2), ..Options::default() };
+    let server = narrow.open(domain.address().to_str()).unwrap();
+    server.services().add("narrow", &stage.probe(0)).unwrap();
+    let probe: Strong<dyn IProbe> = domain.runtime().services().check("narrow").unwrap();
+    let hold = move || binderkit::with_timeout(patience(), || probe.hold(1)).map(drop);
+    let callers = [(); 3].map(|()| thread::spawn(hold.clone()));
+
+    let is_ours = |event: &mut Fields| event.0.get("threads").is_some_and(|count| count == "2");
+    let Fields(report) =
+        eventually(|| EVENTS.lock().unwrap().extract_if(.., is_ours).next().ok_or("no report"));
+    stage.open_gate();
+    assert_eq!(report["message"], "the pool is full");
+    callers.into_iter().for_each(|caller| caller.join().unwrap().unwrap());
 }

@@ -71,7 +71,7 @@ impl Pool {
                 tracing::warn!(%error, "cannot start another thread to serve calls");
             }
         } else if !self.needs_workers() {
-            tracing::debug!(threads = self.max_workers, "the pool is full; calls wait their turn");
+            tracing::debug!(target: "binderkit", threads = self.max_workers, "the pool is full");
         }
         self.take_stock(&state);
     }

@@ -325,6 +325,78 @@ mod tests {
         ));
     }
 
+    /// The numbers are what a C compiler makes of Linux 6.1's header.
+    #[test]
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    fn opcodes_and_flags_are_those_of_the_header() {
+        let opcodes = [
+            (BC_TRANSACTION, 0x4040_6300),
+            (BC_REPLY, 0x4040_6301),
+            (BC_FREE_BUFFER, 0x4008_6303),
+            (BC_ACQUIRE, 0x4004_6305),
+            (BC_RELEASE, 0x4004_6306),
+            (BC_INCREFS_DONE, 0x4010_6308),
+            (BC_ACQUIRE_DONE, 0x4010_6309),
+            (BC_REGISTER_LOOPER, 0x0000_630b),
+            (BC_ENTER_LOOPER, 0x0000_630c),
+            (BC_REQUEST_DEATH_NOTIFICATION, 0x400c_630e),
+            (BC_CLEAR_DEATH_NOTIFICATION, 0x400c_630f),
+            (BC_DEAD_BINDER_DONE, 0x4008_6310),
+            (BR_ERROR, 0x8004_7200),
+            (BR_OK, 0x0000_7201),
+            (BR_TRANSACTION, 0x8040_7202),
+            (BR_REPLY, 0x8040_7203),
+            (BR_DEAD_REPLY, 0x0000_7205),
+            (BR_TRANSACTION_COMPLETE, 0x0000_7206),
+            (BR_INCREFS, 0x8010_7207),
+            (BR_ACQUIRE, 0x8010_7208),
+            (BR_RELEASE, 0x8010_7209),
+            (BR_DECREFS, 0x8010_720a),
+            (BR_NOOP, 0x0000_720c),
+            (BR_SPAWN_LOOPER, 0x0000_720d),
+            (BR_DEAD_BINDER, 0x8008_720f),
+            (BR_CLEAR_DEATH_NOTIFICATION_DONE, 0x8008_7210),
+            (BR_FAILED_REPLY, 0x0000_7211),
+            (BR_FROZEN_REPLY, 0x0000_7212),
+            (BR_ONEWAY_SPAM_SUSPECT, 0x0000_7213),
+            (WRITE_READ, 0xc030_6201),
+            (SET_MAX_THREADS, 0x4004_6205),
+            (SET_CONTEXT_MGR, 0x4004_6207),
+            (THREAD_EXIT, 0x4004_6208),
+            (VERSION, 0xc004_6209),
+            (SET_CONTEXT_MGR_EXT, 0x4018_620d),
+            (GET_EXTENDED_ERROR, 0xc00c_6211),
+        ];
+        opcodes.iter().for_each(|(ours, theirs)| assert_eq!(ours, theirs, "{theirs:#x}"));
+        let flags = [
+            (TF_ONE_WAY, 0x0000_0001),
+            (TF_STATUS_CODE, 0x0000_0008),
+            (TF_ACCEPT_FDS, 0x0000_0010),
+            (TF_CLEAR_BUF, 0x0000_0020),
+            (TYPE_BINDER, 0x7362_2a85),
+            (TYPE_HANDLE, 0x7368_2a85),
+            (TYPE_FD, 0x6664_2a85),
+            (ACCEPTS_FDS, 0x0000_0100),
+        ];
+        flags.iter().for_each(|(ours, theirs)| assert_eq!(ours, theirs, "{theirs:#x}"));
+    }
+
+    #[test]
+    fn what_a_handle_or_a_descriptor_leaves_of_its_union_is_zero() {
+        for flat in [Flat::Handle(Handle(u32::MAX)), Flat::Fd(-1)] {
+            assert_eq!(flat.to_bytes()[12..], [0; 12]);
+        }
+    }
+
+    #[test]
+    fn an_object_is_read_at_any_alignment() {
+        let id = NodeId(0x0102_0304_0506_0708);
+        for offset in 0..8 {
+            let data = [&vec![0xff; offset][..], &Flat::Node(id).to_bytes()].concat();
+            assert!(matches!(Flat::parse(&data[offset..]), Some(Flat::Node(read)) if read == id));
+        }
+    }
+
     #[test]
     fn an_unknown_or_truncated_event_is_an_error() {
         for opcode in [opcode::none(b'r', 99), BR_ACQUIRE, BR_REPLY] {

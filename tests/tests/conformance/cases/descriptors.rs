@@ -5,7 +5,7 @@ use std::os::fd::OwnedFd;
 use std::thread;
 
 use binderkit::{Code, ErrorKind, Fd, SharedMemory};
-use binderkit_tests::harness::{Options, pattern};
+use binderkit_tests::harness::{Event, Options, Order, pattern};
 use rustix::io::FdFlags;
 
 use crate::rig::{Rig, failure};
@@ -15,6 +15,7 @@ cases! {
     a_descriptor_travels_or_the_call_says_that_it_cannot,
     descriptors_keep_their_order_both_ways_and_are_closed needs Descriptors,
     concurrent_calls_each_get_their_own_descriptors needs Descriptors,
+    descriptors_travel_while_another_call_waits needs Descriptors,
     a_received_descriptor_is_closed_on_exec needs Descriptors,
     a_descriptor_that_nobody_reads_is_closed needs Descriptors,
     writes_to_shared_memory_are_seen_by_both_sides needs Descriptors,
@@ -74,6 +75,20 @@ fn concurrent_calls_each_get_their_own_descriptors(rig: &Rig) {
             });
         }
     });
+}
+
+/// On RPC the waiting call keeps the first connection, so the descriptor takes a later one.
+fn descriptors_travel_while_another_call_waits(rig: &Rig) {
+    let (server, probe) = rig.pair();
+    let (reader, writer) = pipe();
+    thread::scope(|threads| {
+        threads.spawn(|| probe.hold(1).unwrap());
+        server.wait_for(Event::Held(1));
+        let outcome = probe.stamp(&[writer]).and_then(|back| probe.stamp(&back)).map(drop);
+        server.run(Order::OpenGate);
+        outcome.unwrap();
+    });
+    assert_eq!(drain(reader), "00");
 }
 
 fn a_received_descriptor_is_closed_on_exec(rig: &Rig) {

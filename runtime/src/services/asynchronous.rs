@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 use tokio::sync::watch;
 
 use super::name::Name;
-use super::{SHORTEST_LOOK_UP, Services, Watch, cast, client, is_absence};
+use super::{SHORTEST_LOOK_UP, Services, Watch, cast, is_absence};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::asynchronous::unblock;
 use crate::object::{Binder, with_timeout_async};
+use crate::transport::shut_down;
 
 /// With the `tokio` feature. Look-ups give an `Async<dyn IFoo>`, a `Strong<dyn IFoo>` or a [`Binder`].
 ///
@@ -108,7 +109,7 @@ impl<T: TryFrom<Binder, Error: Into<Error>> + Send + 'static> Arrivals<T> {
         // A copy, so that the service counts as seen only once it is returned.
         let mut latest = self.latest.clone();
         loop {
-            latest.changed().await.map_err(|_| client::shut_down())?;
+            latest.changed().await.map_err(|_| shut_down())?;
             let Some(service) = latest.borrow_and_update().clone() else { continue };
             match unblock(move || cast(service)).await {
                 Err(error) if is_absence(&error) => {}

@@ -5,13 +5,15 @@ use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 use std::{fmt, mem, thread};
 
-use super::directory::{Directory, Located, Locator, Notify, Role, Subscription};
+use super::directory::{Directory, Located, Locator, Role};
 use super::keeper::{Backoff, Keeper, Progress};
 use super::name::Name;
 use super::policy::Policy;
+use super::subscription::{Listener, Subscription};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Caller, Context, DeathLink};
 use crate::sync::lock;
+use crate::transport::shut_down;
 
 /// How long a request waits for one manager to succeed another.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -39,7 +41,7 @@ struct WatchId(u64);
 
 struct Watcher {
     name: Name,
-    notify: Notify,
+    notify: Arc<dyn Fn(Binder) + Send + Sync>,
     subscription: Option<Subscription>,
 }
 
@@ -132,7 +134,7 @@ impl Client {
     ) -> Result<Watch> {
         // Each new manager announces the same service again.
         let latest = Mutex::new(None);
-        let notify: Notify = Arc::new(move |service: Binder| {
+        let notify = Arc::new(move |service: Binder| {
             let mut latest = lock(&latest);
             let before = latest.replace(service.detached());
             if before.as_ref() != Some(&service) {
@@ -161,7 +163,7 @@ impl Client {
             return Ok(());
         };
         let while_watched = move |service| notify.upgrade().map_or((), |notify| notify(service));
-        let mut subscription = Some(manager.watch(&name, Arc::new(while_watched))?);
+        let mut subscription = Some(manager.watch(&name, Listener::new(while_watched))?);
         if let Some(watcher) = lock(&self.state).watches.get_mut(&id) {
             mem::swap(&mut watcher.subscription, &mut subscription);
         }
@@ -336,8 +338,4 @@ fn unless_refused(outcome: Result<()>) -> Result<()> {
         }
         outcome => outcome,
     }
-}
-
-pub(super) fn shut_down() -> Error {
-    Error::new(ErrorKind::DeadObject, "the runtime has shut down")
 }

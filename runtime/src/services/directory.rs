@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::name::Name;
 use super::policy::Policy;
+use super::subscription::{Listener, Subscription};
 use crate::error::Result;
 use crate::object::Binder;
 
@@ -69,11 +70,6 @@ pub(crate) trait Directory: Send + Sync {
 
     fn list(&self) -> Result<Vec<String>>;
 
-    /// Has `notify` called with the name's present service and each later one. Repeats do no harm.
-    fn watch(&self, name: &Name, notify: Notify) -> Result<Subscription>;
+    /// Tells `listener` of the name's present service and each later one. Repeats do no harm.
+    fn watch(&self, name: &Name, listener: Listener) -> Result<Subscription>;
 }
-
-pub(crate) type Notify = Arc<dyn Fn(Binder) + Send + Sync>;
-
-/// Ends a watch when dropped.
-pub(crate) type Subscription = Box<dyn Send>;

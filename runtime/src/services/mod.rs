@@ -12,6 +12,7 @@ mod name;
 mod policy;
 mod registry;
 pub(crate) mod rpc;
+mod subscription;
 
 use std::fmt;
 use std::sync::{Arc, mpsc};
@@ -29,6 +30,7 @@ use self::name::Name;
 use self::policy::Policy;
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Caller, with_timeout};
+use crate::transport::shut_down;
 
 /// The service manager, as one [`Runtime`](crate::Runtime) sees it.
 ///
@@ -110,7 +112,7 @@ impl Services {
                     Err(error) if is_absence(&error) => continue,
                     found => return found,
                 },
-                Err(mpsc::RecvTimeoutError::Disconnected) => return Err(client::shut_down()),
+                Err(mpsc::RecvTimeoutError::Disconnected) => return Err(shut_down()),
                 Err(mpsc::RecvTimeoutError::Timeout) => {
                     // The notice may be queued behind this very thread, if the pool is full.
                     let why = format!("no service named {name:?} appeared within {timeout:?}");

@@ -9,6 +9,7 @@ pub(crate) mod rpc;
 use std::ffi::OsStr;
 use std::time::Duration;
 
+pub(crate) use common::shut_down;
 pub use folder::Access;
 pub(crate) use folder::Folder;
 

@@ -1,24 +1,15 @@
 //! The client's side of `android.os.IServiceManager`.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::Duration;
-
 use super::protocol::{
     ANY_PRIORITY, DEFAULT_PRIORITY, Dialect, Found, LISTENER, MANAGER, Method, ON_REGISTRATION,
     request,
 };
 use crate::error::{Error, ErrorKind, Result};
-use crate::object::{Binder, Code, Service, contain, with_timeout};
+use crate::object::{Binder, Code, Service};
 use crate::parcel::{Encode, Parcel, Reader, malformed};
-use crate::services::directory::{Directory, Notify, Subscription};
+use crate::services::directory::Directory;
 use crate::services::name::Name;
-
-/// How long a stuck manager may hold up the end of a watch.
-const UNWATCH_TIMEOUT: Duration = Duration::from_secs(1);
-
-/// How often a manager that sends no notifications is asked. libbinder asks as often.
-const POLL_INTERVAL: Duration = Duration::from_millis(100);
+use crate::services::subscription::{Listener, Subscription};
 
 /// Ends a listing by index from a manager that never would.
 const MOST_NAMES: i32 = 1 << 16;
@@ -74,24 +65,6 @@ impl KernelDirectory {
         let why = format!("the manager lists more than {MOST_NAMES} names");
         Err(Error::new(ErrorKind::TooLarge, why))
     }
-
-    fn poll(&self, name: &Name, notify: Notify) -> Result<Subscription> {
-        let (directory, name) = (self.clone(), name.clone());
-        let (subscription, cancelled) = mpsc::channel::<()>();
-        let poll = move || {
-            loop {
-                let found = directory.check(&name).unwrap_or_default();
-                // The panic hook has reported a panic, and nobody waits for the outcome.
-                let _ = contain(|| Ok(found.map(&*notify)));
-                if cancelled.recv_timeout(POLL_INTERVAL) != Err(RecvTimeoutError::Timeout) {
-                    return;
-                }
-            }
-        };
-        let thread = thread::Builder::new().name("binder-watch".into()).spawn(poll);
-        thread.map_err(|why| Error::io("starting a thread to watch a name", why))?;
-        Ok(Box::new(subscription))
-    }
 }
 
 impl Directory for KernelDirectory {
@@ -125,18 +98,21 @@ impl Directory for KernelDirectory {
         self.call(Method::ListServices, &[&ANY_PRIORITY], |reply| reply.read())
     }
 
-    fn watch(&self, name: &Name, notify: Notify) -> Result<Subscription> {
+    fn watch(&self, name: &Name, listener: Listener) -> Result<Subscription> {
+        let (directory, watched) = (self.clone(), name.clone());
         if !self.dialect.numbering.is_aidl() {
-            return self.poll(name, notify);
+            return Subscription::by_polling(move || directory.check(&watched), listener);
         }
-        let listener = Binder::new(Listener(notify));
-        let watching = Watching { directory: self.clone(), name: name.clone(), listener };
-        self.command(Method::RegisterForNotifications, &[&name.as_str(), &watching.listener])?;
-        Ok(Box::new(watching))
+        let listener = Binder::new(listener);
+        let told = listener.clone();
+        Subscription::with_notices(
+            || self.command(Method::RegisterForNotifications, &[&name.as_str(), &listener]),
+            move || {
+                directory.command(Method::UnregisterForNotifications, &[&watched.as_str(), &told])
+            },
+        )
     }
 }
-
-struct Listener(Notify);
 
 impl Service for Listener {
     fn descriptor(&self) -> &str {
@@ -149,23 +125,6 @@ impl Service for Listener {
         }
         request.check_token(LISTENER)?;
         let (_name, service): (String, Binder) = (request.read()?, request.read()?);
-        self.0(service.detached());
-        Ok(())
-    }
-}
-
-struct Watching {
-    directory: KernelDirectory,
-    name: Name,
-    listener: Binder,
-}
-
-impl Drop for Watching {
-    fn drop(&mut self) {
-        let arguments: [&dyn Encode; 2] = [&self.name.as_str(), &self.listener];
-        // A dead manager has forgotten us, and what a stuck one sends later is ignored.
-        let _ = with_timeout(UNWATCH_TIMEOUT, || {
-            self.directory.command(Method::UnregisterForNotifications, &arguments)
-        });
+        self.hear(&service)
     }
 }

@@ -1,7 +1,7 @@
 //! The client against mocks of each release's manager, and against our own host.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
 use super::detect;
@@ -11,6 +11,7 @@ use super::protocol::{DebugInfo, Dialect, request};
 use crate::services::directory::Directory;
 use crate::services::name::Name;
 use crate::services::policy::Policy;
+use crate::services::subscription::Listener;
 use crate::{
     Binder, Code, ErrorKind, Parcel, Partition, Pid, Reader, Result, Service,
     WireProfile as Profile,
@@ -152,7 +153,8 @@ fn detected(mock: Mock, chosen: Option<Profile>) -> Result<Dialect> {
 fn exercise(manager: &Binder, dialect: Dialect) {
     let (directory, service) = (KernelDirectory::new(manager.clone(), dialect), object());
     let (sender, arrivals) = mpsc::channel();
-    let _watch = directory.watch(&name("b"), Arc::new(move |it| drop(sender.send(it)))).unwrap();
+    let _watch =
+        directory.watch(&name("b"), Listener::new(move |it| drop(sender.send(it)))).unwrap();
     assert_eq!(directory.check(&name("b")), Ok(None));
 
     directory.add(&name("b"), &service).unwrap();

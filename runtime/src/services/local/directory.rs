@@ -1,19 +1,16 @@
 //! The client's side of `IServiceManager`.
 
 use std::sync::{Arc, Weak};
-use std::time::Duration;
 
 use super::claim::{ClaimId, Claims};
 use super::generated::binderkit::{IServiceListener, IServiceManager, ServiceListenerStub};
 use crate::error::{Error, ErrorKind, Result};
 use crate::interface::Strong;
-use crate::object::{Binder, Code, Service, with_timeout};
+use crate::object::{Binder, Code, Service};
 use crate::parcel::{Parcel, Reader};
-use crate::services::directory::{Directory, Notify, Subscription};
+use crate::services::directory::Directory;
 use crate::services::name::Name;
-
-/// How long a stuck manager may hold up the end of a watch.
-const UNWATCH_TIMEOUT: Duration = Duration::from_secs(1);
+use crate::services::subscription::{Listener, Subscription};
 
 pub(super) struct LocalDirectory {
     manager: Strong<dyn IServiceManager>,
@@ -62,11 +59,13 @@ impl Directory for LocalDirectory {
         self.manager.list()
     }
 
-    fn watch(&self, name: &Name, notify: Notify) -> Result<Subscription> {
-        let listener = ServiceListenerStub::new_binder(Listener(notify));
-        let watching = Watching { manager: self.manager.clone(), name: name.clone(), listener };
-        self.manager.watch(name.as_str(), &watching.listener)?;
-        Ok(Box::new(watching))
+    fn watch(&self, name: &Name, listener: Listener) -> Result<Subscription> {
+        let listener = ServiceListenerStub::new_binder(listener);
+        let (manager, watched, told) = (self.manager.clone(), name.clone(), listener.clone());
+        Subscription::with_notices(
+            || self.manager.watch(name.as_str(), &listener),
+            move || manager.unwatch(watched.as_str(), &told),
+        )
     }
 }
 
@@ -92,26 +91,8 @@ impl Drop for Tenure {
     }
 }
 
-struct Listener(Notify);
-
 impl IServiceListener for Listener {
     fn on_service(&self, service: &Binder) -> Result<()> {
-        self.0(service.detached());
-        Ok(())
-    }
-}
-
-struct Watching {
-    manager: Strong<dyn IServiceManager>,
-    name: Name,
-    listener: Strong<dyn IServiceListener>,
-}
-
-impl Drop for Watching {
-    fn drop(&mut self) {
-        // A dead manager has forgotten us, and what a stuck one sends later is ignored.
-        let _ = with_timeout(UNWATCH_TIMEOUT, || {
-            self.manager.unwatch(self.name.as_str(), &self.listener)
-        });
+        self.hear(service)
     }
 }

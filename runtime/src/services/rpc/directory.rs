@@ -1,16 +1,12 @@
 //! The client's side: a server of ours, or one that has only its root.
 
-use std::time::Duration;
-
 use super::generated::binderkit_rpc::{INameListener, INames, NameListenerStub};
 use crate::error::{Error, ErrorKind, Result};
 use crate::interface::Strong;
-use crate::object::{Binder, with_timeout};
-use crate::services::directory::{Directory, Notify, Subscription};
+use crate::object::Binder;
+use crate::services::directory::Directory;
 use crate::services::name::Name;
-
-/// How long a stuck server may hold up the end of a watch.
-const UNWATCH_TIMEOUT: Duration = Duration::from_secs(1);
+use crate::services::subscription::{Listener, Subscription};
 
 pub(super) struct Names(Strong<dyn INames>);
 
@@ -37,34 +33,19 @@ impl Directory for Names {
         self.0.list()
     }
 
-    fn watch(&self, name: &Name, notify: Notify) -> Result<Subscription> {
-        let listener = NameListenerStub::new_binder(Listener(notify));
-        let watching = Watching { names: self.0.clone(), name: name.clone(), listener };
-        self.0.watch(name.as_str(), &watching.listener)?;
-        Ok(Box::new(watching))
+    fn watch(&self, name: &Name, listener: Listener) -> Result<Subscription> {
+        let listener = NameListenerStub::new_binder(listener);
+        let (names, watched, told) = (self.0.clone(), name.clone(), listener.clone());
+        Subscription::with_notices(
+            || self.0.watch(name.as_str(), &listener),
+            move || names.unwatch(watched.as_str(), &told),
+        )
     }
 }
-
-struct Listener(Notify);
 
 impl INameListener for Listener {
     fn on_service(&self, service: &Binder) -> Result<()> {
-        self.0(service.detached());
-        Ok(())
-    }
-}
-
-struct Watching {
-    names: Strong<dyn INames>,
-    name: Name,
-    listener: Strong<dyn INameListener>,
-}
-
-impl Drop for Watching {
-    fn drop(&mut self) {
-        let unwatch = || self.names.unwatch(self.name.as_str(), &self.listener);
-        // A dead server has forgotten us, and what a stuck one sends later is ignored.
-        let _ = with_timeout(UNWATCH_TIMEOUT, unwatch);
+        self.hear(service)
     }
 }
 
@@ -89,9 +70,8 @@ impl Directory for RootOnly {
         Err(Error::new(ErrorKind::Unsupported, why))
     }
 
-    fn watch(&self, _: &Name, notify: Notify) -> Result<Subscription> {
-        notify(self.0.clone());
-        Ok(Box::new(()))
+    fn watch(&self, _: &Name, listener: Listener) -> Result<Subscription> {
+        listener.hear(&self.0).map(|()| Subscription::SETTLED)
     }
 }
 

@@ -7,10 +7,11 @@ use super::generated::binderkit_rpc::{INameListener, INames, NamesStub};
 use crate::error::{Error, ErrorKind, Result};
 use crate::interface::Strong;
 use crate::object::Binder;
-use crate::services::directory::{Directory, Notify, Subscription};
+use crate::services::directory::Directory;
 use crate::services::name::Name;
 use crate::services::policy::Policy;
 use crate::services::registry::Registry;
+use crate::services::subscription::{Listener, Subscription};
 use crate::sync::lock;
 use crate::transport::Transport;
 use crate::transport::rpc::Rpc;
@@ -72,8 +73,8 @@ impl Directory for Host {
         self.names.list()
     }
 
-    fn watch(&self, name: &Name, notify: Notify) -> Result<Subscription> {
-        self.names.watch(name, notify)
+    fn watch(&self, name: &Name, listener: Listener) -> Result<Subscription> {
+        self.names.watch(name, listener)
     }
 }
 

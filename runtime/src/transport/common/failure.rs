@@ -37,3 +37,7 @@ pub(crate) fn decode_error(bytes: &[u8]) -> Result<Error, Fault> {
     };
     Ok(Error::new(kind.ok_or(GARBLED)?, String::from_utf8_lossy(text).into_owned()))
 }
+
+pub(crate) fn shut_down() -> Error {
+    Error::new(ErrorKind::DeadObject, "the runtime has shut down")
+}

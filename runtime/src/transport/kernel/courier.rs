@@ -11,13 +11,13 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SendError, Sender};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use super::Driver;
 use super::device::Handle;
-use super::link::shut_down;
+use super::driver::Driver;
 use super::session::{Request, Session};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Call, Mode};
 use crate::parcel::Parcel;
+use crate::transport::common::shut_down;
 
 /// How many couriers one stuck object may tie up.
 const MOST_OVERDUE: usize = 64;

@@ -5,9 +5,9 @@ use std::sync::{Arc, Condvar, Mutex, mpsc};
 use std::thread::{self, JoinHandle, ThreadId};
 use std::time::Duration;
 
-use super::link::shut_down;
 use crate::error::{Error, Result};
 use crate::sync::lock;
+use crate::transport::common::shut_down;
 
 /// How long a shutdown waits for handlers that are running.
 const GRACE: Duration = Duration::from_secs(1);

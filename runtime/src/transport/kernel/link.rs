@@ -4,8 +4,9 @@ use std::cell::{Cell, RefCell};
 use std::sync::{Arc, Mutex, Weak};
 
 use super::device::{Command, Control, Device};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::sync::lock;
+use crate::transport::common::shut_down;
 
 pub(super) struct Link(Mutex<Option<Arc<dyn Device>>>);
 
@@ -95,8 +96,4 @@ impl Drop for Visit<'_> {
 
 pub(super) fn failed(why: rustix::io::Errno) -> Error {
     Error::io("talking to the binder driver", why)
-}
-
-pub(super) fn shut_down() -> Error {
-    Error::new(ErrorKind::DeadObject, "the runtime has shut down")
 }

@@ -1,12 +1,14 @@
 //! The kernel's binder driver.
 //!
 //! `device` names what can be said to the driver, `abi` spells it and `linux` says it. A `session` is
-//! one thread's side of a call or of the pool. `nodes` and `handles` keep objects alive.
+//! one thread's side of a call or of the pool. `nodes` and `handles` keep objects alive, and
+//! `driver` is what all threads share.
 
 mod abi;
 mod courier;
 mod crew;
 mod device;
+mod driver;
 mod handles;
 mod link;
 mod linux;
@@ -18,24 +20,20 @@ mod session;
 mod tests;
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicUsize;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use rustix::io::Errno;
 
 use self::courier::Overdue;
-use self::crew::Crew;
 use self::device::{Command, Control, Device, Handle, NodeId};
-use self::handles::Handles;
-use self::link::Link;
+use self::driver::Driver;
 use self::linux::Linux;
-use self::nodes::Nodes;
 use self::proxy::Proxy;
 use self::session::Session;
 use super::{Settings, Transport};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Call, Code, Context, Mode};
-use crate::parcel::{Format, Layout, Parcel, Stability, WireProfile, malformed};
+use crate::parcel::{Parcel, Stability, WireProfile};
 use crate::sync::lock;
 
 /// One open binder device. To the driver it is a process, however many others this one has open.
@@ -46,48 +44,17 @@ pub(crate) struct Kernel {
     overdue: Overdue,
 }
 
-/// What the transport's threads and proxies share.
-struct Driver {
-    link: Arc<Link>,
-    settings: Settings,
-    profile: Mutex<WireProfile>,
-    nodes: Mutex<Nodes>,
-    handles: Handles,
-    crew: Arc<Crew>,
-    /// Threads of the pool that are serving a call.
-    busy: AtomicUsize,
-}
-
-impl Driver {
-    fn format(&self) -> Format {
-        Format { layout: Layout::Kernel, profile: *lock(&self.profile) }
-    }
-
-    fn node(&self, id: NodeId) -> Result<Binder> {
-        let unknown = || malformed("the driver names an object that this process does not have");
-        lock(&self.nodes).get(id).ok_or_else(unknown)
-    }
-}
-
 impl Kernel {
     pub(crate) fn open(path: &Path, settings: Settings) -> Result<Self> {
         Self::on(Arc::new(Linux::open(path)?), path, settings)
     }
 
     fn on(device: Arc<dyn Device>, path: &Path, settings: Settings) -> Result<Self> {
-        let link = Link::new(device);
         // The driver does not count the first thread.
         let further = u32::try_from(settings.max_threads.saturating_sub(1)).unwrap_or(u32::MAX);
-        link.visit().device()?.control(Control::SetMaxThreads(further)).map_err(link::failed)?;
-        let driver = Arc::new(Driver {
-            handles: Handles::new(link.clone()),
-            link,
-            profile: Mutex::new(settings.profile.unwrap_or_default()),
-            settings,
-            nodes: Mutex::default(),
-            crew: Arc::default(),
-            busy: AtomicUsize::new(0),
-        });
+        let driver = Driver::new(device, settings);
+        let limited = driver.link.visit().device()?.control(Control::SetMaxThreads(further));
+        limited.map_err(link::failed)?;
         Session::recruit(&driver, Command::EnterPool)?;
         Ok(Self { driver, path: path.into(), overdue: Overdue::default() })
     }

@@ -3,9 +3,9 @@
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::sync::Arc;
 
-use super::Driver;
 use super::abi::FLAT_SIZE;
 use super::device::{BUFFER_SIZE, BufferId, Command, Delivery, Flat, Message, NodeId};
+use super::driver::Driver;
 use super::link::Link;
 use super::proxy::Proxy;
 use crate::error::{Error, ErrorKind, Result};

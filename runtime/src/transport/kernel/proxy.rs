@@ -3,9 +3,9 @@
 use std::ptr;
 use std::sync::Arc;
 
-use super::Driver;
 use super::courier::{self, Overdue};
 use super::device::{Handle, Tenure};
+use super::driver::Driver;
 use crate::error::Result;
 use crate::object::{Binder, Call, Mode, Promise, Remote};
 use crate::parcel::{Format, Parcel, Stability};

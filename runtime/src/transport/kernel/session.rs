@@ -6,8 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rustix::io::Errno;
 
-use super::Driver;
 use super::device::{Command, Delivery, Envelope, Event, Handle, Refusal, Speech};
+use super::driver::Driver;
 use super::link::{Visit, failed};
 use super::pack::{Packed, unpack};
 use crate::error::{Error, ErrorKind, Result};

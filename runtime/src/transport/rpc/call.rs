@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::connection::{Connection, Event};
+use super::loan::Loan;
 use super::outbox::Packed;
-use super::serve::Loan;
 use super::session::Session;
 use super::stream::{Stop, Wait, hung_up};
 use super::switchboard::Grant;

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::connection::{Connection, Role};
+use super::connection::Connection;
 use super::handshake::{self, Direction, Terms};
+use super::line::Role;
 use super::network::Channel;
 use super::node::{MOST_OUTGOING, Node};
 use super::session::Session;
@@ -116,22 +117,5 @@ impl Session {
                 lock(&self.switchboard).undialled += 1;
             })
             .ok()
-    }
-}
-
-impl Node {
-    /// The earliest of the handshake's deadline, this thread's and `other`.
-    pub(super) fn handshake_deadline(&self, other: Option<Instant>) -> Instant {
-        let others = [other, Context::current().deadline].into_iter().flatten();
-        others.fold(Instant::now() + self.settings.handshake_timeout, Instant::min)
-    }
-}
-
-impl From<Stop> for Error {
-    fn from(stop: Stop) -> Self {
-        match stop {
-            Stop::Pending => Self::new(ErrorKind::TimedOut, "the server did not answer in time"),
-            Stop::Ended(error) => error,
-        }
     }
 }

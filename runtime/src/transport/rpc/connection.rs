@@ -1,53 +1,24 @@
 //! One connection: sends what is due, and sorts what arrives.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Instant;
 
 use rustix::event::PollFlags;
 use rustix::event::epoll::EventFlags;
 
-use super::inbox::{Inbox, Message};
+use super::inbox::{Charge, Inbox, Message};
+use super::line::{Line, Role};
 use super::network::Channel;
-use super::oneway::WINDOW;
+use super::oneway::Oneway;
 use super::outbox::{Outbox, Packed};
-use super::serve::Request;
 use super::session::Session;
-use super::stream::{Socket, Stop, Stream, Wait};
-use super::turns::{Replied, Turns};
+use super::stream::{Stop, Stream, Wait};
+use super::turns::{Depth, Replied, Turns};
 use super::wire::{Address, Command, Release, Transaction};
 use crate::error::Result;
-use crate::object::Mode;
+use crate::object::{Binder, Mode};
 use crate::parcel::Parcel;
-use crate::transport::common::{Fault, LinkId};
-
-/// What this side does on a connection, apart from calls within calls.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
-    Calls,
-    Serves,
-}
-
-/// What may be known of a connection without owning it.
-pub(super) struct Line {
-    pub(super) id: LinkId,
-    pub(super) socket: Arc<Socket>,
-    pub(super) role: Role,
-    /// The cost of the oneway calls that came this way and have yet to run.
-    pub(super) backlog: AtomicUsize,
-    in_handler: AtomicBool,
-}
-
-impl Line {
-    pub(super) fn is_backlogged(&self) -> bool {
-        self.backlog.load(Ordering::Relaxed) >= WINDOW
-    }
-
-    /// Whether the peer waits here for a reply, and so has sent nothing that is still unread.
-    pub(super) fn is_in_handler(&self) -> bool {
-        self.in_handler.load(Ordering::Relaxed)
-    }
-}
+use crate::transport::common::Fault;
 
 pub(super) struct Connection {
     pub(super) session: Arc<Session>,
@@ -73,12 +44,20 @@ pub(super) enum Event {
     Other,
 }
 
+/// A two-way call that has come in.
+pub(super) struct Request {
+    pub(super) call: Transaction,
+    pub(super) object: Binder,
+    pub(super) parcel: Result<Parcel>,
+    pub(super) charge: Option<Charge>,
+    pub(super) depth: Depth,
+}
+
 impl Connection {
     pub(super) fn new(session: Arc<Session>, channel: Channel, role: Role) -> Box<Self> {
         let Channel { socket, stream } = channel;
-        let (id, (backlog, in_handler)) = (session.node.poller.new_id(), Default::default());
         Box::new(Self {
-            line: Arc::new(Line { id, socket, role, backlog, in_handler }),
+            line: Line::new(socket, role, session.node.poller.clone()),
             turns: Turns::new(),
             inbox: Inbox::new(session.intake.clone()),
             stream,
@@ -119,7 +98,7 @@ impl Connection {
         if self.outbox.is_empty() {
             let Some(reply) = self.turns.due() else { return Ok(()) };
             if self.turns.depth() == 0 {
-                self.line.in_handler.store(false, Ordering::Relaxed);
+                self.line.set_in_handler(false);
             }
             self.load(reply);
         }
@@ -191,7 +170,7 @@ impl Connection {
             self.inbox.scrub();
         }
         if call.mode == Mode::Oneway {
-            return self.session.queue_oneway(&self.line, call, message).map(|()| Event::Other);
+            return self.take_oneway(call, message).map(|()| Event::Other);
         }
         if call.target == Address::SESSION {
             let reply = self.session.answer_special(call.code, message.payload);
@@ -203,9 +182,30 @@ impl Connection {
         let object = self.session.target(call.target)?;
         let parcel = self.session.unpack(message)?;
         if self.turns.depth() == 0 {
-            self.line.in_handler.store(true, Ordering::Relaxed);
+            self.line.set_in_handler(true);
         }
         Ok(Event::Request(Request { call, object, parcel, charge, depth: self.turns.serve() }))
+    }
+
+    fn take_oneway(&self, call: Transaction, mut message: Message) -> Result<(), Fault> {
+        let (session, node) = (&self.session, &self.session.node);
+        let load = Oneway::weigh(&message, &self.line, &node.settings)?;
+        let (object, _charge) = (session.target(call.target)?, message.charge.take());
+        let oneway =
+            Oneway { object, code: call.code, parcel: session.unpack(message)?, _charge, load };
+        // Under the ledger's lock, so that calls from two connections reach their lane in order.
+        let queued = session.account(|ledger| match ledger.target(call.target) {
+            Ok(export) => {
+                export.order.arrive(call.number, oneway, |due| node.enter_lane(due))?;
+                ledger.owe(call.target, 1);
+                Ok(())
+            }
+            Err(fault) => Err((fault, Box::new(oneway))),
+        });
+        queued.map_err(|(fault, oneway)| {
+            node.discard(oneway);
+            fault
+        })
     }
 
     /// Whether bytes have been taken from the socket that no step has looked at.

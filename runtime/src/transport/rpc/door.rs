@@ -10,8 +10,8 @@ use rustix::io::Errno;
 use rustix::net::{self, SocketAddrAny, SocketFlags};
 use rustix::rand::{GetRandomFlags, getrandom};
 
-use super::connection::Role;
 use super::handshake::{Direction, INIT, Reception, Request, SessionId, Step, Terms};
+use super::line::Role;
 use super::listener::Listener;
 use super::network::Channel;
 use super::node::Node;

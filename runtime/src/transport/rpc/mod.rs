@@ -4,12 +4,14 @@
 //!
 //! - `wire`, `handshake`, `ledger`, `order` and `turns` are the protocol's rules, free of I/O.
 //! - `sys`, `stream`, `tls`, `endpoint`, `network` and `listener` wrap the operating system.
-//! - `inbox` and `outbox` are the halves of a `connection`. A `session` keeps its connections on a
-//!   `switchboard`; `client` and `door` open them. `node` is what all sessions share.
-//! - `call`, `serve` and `oneway` take a call through; `pack` and `proxy` see to its objects.
+//! - `inbox`, `outbox` and `line` are the parts of a connection, and a `oneway` call waits on a line.
+//! - A `node` has sessions, and a `session` keeps each `connection` on its `switchboard`. These four
+//!   know each other, since whichever thread has a connection acts for its session and node.
+//! - `client` and `door` open connections. `call`, `serve`, `loan` and `special` take a call
+//!   through, and `pack` and `proxy` see to its objects.
 //!
 //! A caller reads its own reply, and a worker stays a moment with the connection that it has served.
-//! One monitor thread watches every other connection, and never waits or runs user code.
+//! One `monitor` thread watches every other connection, and never waits or runs user code.
 
 mod call;
 mod client;
@@ -19,7 +21,10 @@ mod endpoint;
 mod handshake;
 mod inbox;
 mod ledger;
+mod line;
 mod listener;
+mod loan;
+mod monitor;
 mod network;
 mod node;
 mod oneway;
@@ -30,6 +35,7 @@ mod pack;
 mod proxy;
 mod serve;
 mod session;
+mod special;
 mod stream;
 mod switchboard;
 mod sys;
@@ -39,7 +45,6 @@ mod turns;
 mod wire;
 
 use std::ffi::{OsStr, OsString};
-use std::mem;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, JoinHandle, ThreadId};
 
@@ -50,11 +55,9 @@ pub use tls::Tls;
 
 use self::door::Door;
 use self::network::Network;
-use self::node::{IS_MONITOR, Node, shut_down};
+use self::node::Node;
 use self::session::Session;
-use self::switchboard::Parting;
-use self::wire::special;
-use super::{Access, Settings, Transport};
+use super::{Access, Settings, Transport, shut_down};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object::{Binder, Code};
 use crate::parcel::Parcel;
@@ -89,7 +92,7 @@ impl Rpc {
         let (node, door) = (Node::new(network, settings)?, Arc::default());
         let (watched, watched_door) = (node.clone(), Arc::clone(&door));
         let thread = thread::Builder::new().name("binder-monitor".into());
-        let thread = thread.spawn(move || monitor(&watched, &watched_door));
+        let thread = thread.spawn(move || monitor::run(&watched, &watched_door));
         let thread = thread.map_err(|error| Error::io("starting a thread", error))?;
         let (monitor_id, (bound, session)) = (thread.thread().id(), Default::default());
         Ok(Self { node, door, bound, session, monitor: Mutex::new(Some(thread)), monitor_id })
@@ -114,7 +117,7 @@ impl Rpc {
     /// The object that knows the server's names, if the server is one of ours.
     pub(crate) fn names(&self) -> Result<Option<Binder>> {
         let session = self.session()?;
-        session.peer_limit.get().map_or(Ok(None), |_| self.fetch(&session, special::NAMES))
+        session.peer_limit.get().map_or(Ok(None), |_| self.fetch(&session, wire::special::NAMES))
     }
 
     fn fetch(&self, session: &Arc<Session>, code: Code) -> Result<Option<Binder>> {
@@ -147,7 +150,7 @@ impl Transport for Rpc {
         let root = if is_server {
             lock(&self.node.offer).root.clone()
         } else {
-            self.fetch(&self.session()?, special::ROOT)?
+            self.fetch(&self.session()?, wire::special::ROOT)?
         };
         let why = || format!("{} has no root object", self.node.network.endpoint);
         root.ok_or_else(|| Error::new(ErrorKind::Unreachable, why()))
@@ -182,35 +185,4 @@ impl Drop for Rpc {
     fn drop(&mut self) {
         self.shutdown();
     }
-}
-
-fn monitor(node: &Arc<Node>, door: &Mutex<Option<Door>>) {
-    IS_MONITOR.set(true);
-    let mut ready = Vec::new();
-    while !node.is_stopping() {
-        node.poller.wait(&mut ready);
-        for id in ready.drain(..) {
-            match node.route(id) {
-                Some(session) if session.id == id => session.review(),
-                Some(session) => session.visit(id),
-                None => lock(door).iter_mut().for_each(|door| door.visit(id)),
-            }
-        }
-    }
-    IS_MONITOR.set(false);
-    lock(door).take();
-    let sessions = node.sessions();
-    for session in &sessions {
-        session.end(shut_down());
-        session.hang_up(Parting::AfterReplies);
-    }
-    node.pool.stop(node.settings.handshake_timeout);
-    node.pool.clear();
-    let held = (mem::take(&mut *lock(&node.lanes)), mem::take(&mut *lock(&node.offer)));
-    drop(held);
-    for session in sessions {
-        session.hang_up(Parting::Abrupt);
-        session.release_all();
-    }
-    node.poller.close();
 }

@@ -4,15 +4,16 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use super::network::Network;
 use super::oneway::{ObjectKey, Oneway};
 use super::session::Session;
-use crate::error::{Error, ErrorKind, Result};
-use crate::object::Binder;
+use crate::error::{Error, Result};
+use crate::object::{Binder, Context};
 use crate::sync::lock;
 use crate::transport::Settings;
-use crate::transport::common::{Lanes, LinkId, Poller, Pool};
+use crate::transport::common::{Lanes, LinkId, Poller, Pool, shut_down};
 
 /// The most connections that a client makes calls on, however many threads its server has.
 pub(super) const MOST_OUTGOING: usize = 1024;
@@ -25,7 +26,7 @@ thread_local! {
 pub(super) struct Node {
     pub(super) settings: Settings,
     pub(super) network: Network,
-    pub(super) poller: Poller,
+    pub(super) poller: Arc<Poller>,
     pub(super) pool: Arc<Pool>,
     pub(super) lanes: Mutex<Lanes<ObjectKey, Oneway>>,
     pub(super) offer: Mutex<Offer>,
@@ -46,7 +47,7 @@ pub(super) struct Offer {
 impl Node {
     pub(super) fn new(network: Network, settings: Settings) -> Result<Arc<Self>> {
         let poller = Poller::new().map_err(|error| Error::io("making an epoll set", error))?;
-        let pool = Pool::new(settings.max_threads);
+        let (poller, pool) = (Arc::new(poller), Pool::new(settings.max_threads));
         let (lanes, offer, jobs, routes, stopping) = Default::default();
         Ok(Arc::new(Self { settings, network, poller, pool, lanes, offer, jobs, routes, stopping }))
     }
@@ -54,6 +55,12 @@ impl Node {
     /// How many connections a client is told that it may make calls on.
     pub(super) fn advertised_threads(&self) -> usize {
         self.settings.max_threads.min(MOST_OUTGOING)
+    }
+
+    /// The earliest of the handshake's deadline, this thread's and `other`.
+    pub(super) fn handshake_deadline(&self, other: Option<Instant>) -> Instant {
+        let others = [other, Context::current().deadline].into_iter().flatten();
+        others.fold(Instant::now() + self.settings.handshake_timeout, Instant::min)
     }
 
     /// Runs `job` on the pool. Locks may be held.
@@ -69,6 +76,26 @@ impl Node {
         self.pool.submit(move |_| {
             let _counted = counted;
             job();
+        });
+    }
+
+    /// An object has one lane, whichever sessions its calls come from. Locks may be held.
+    pub(super) fn enter_lane(self: &Arc<Self>, call: Oneway) {
+        let first = lock(&self.lanes).arrive(call.key(), call);
+        first.into_iter().for_each(|first| self.start_lane(first));
+    }
+
+    fn start_lane(self: &Arc<Self>, mut call: Oneway) {
+        let (node, key) = (self.clone(), call.key());
+        self.spawn(move || {
+            loop {
+                let _object = call.run();
+                let Some(next) = lock(&node.lanes).finish(&key) else { return };
+                if node.pool.needs_workers() {
+                    return node.start_lane(next);
+                }
+                call = next;
+            }
         });
     }
 
@@ -117,8 +144,4 @@ impl Node {
     pub(super) fn check_running(&self) -> Result<()> {
         if self.is_stopping() { Err(shut_down()) } else { Ok(()) }
     }
-}
-
-pub(super) fn shut_down() -> Error {
-    Error::new(ErrorKind::DeadObject, "the runtime has shut down")
 }

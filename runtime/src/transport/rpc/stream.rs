@@ -74,6 +74,15 @@ impl From<Errno> for Stop {
     }
 }
 
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Pending => Self::new(ErrorKind::TimedOut, "the server did not answer in time"),
+            Stop::Ended(error) => error,
+        }
+    }
+}
+
 /// Descriptors that have come with some bytes.
 #[derive(Default)]
 pub(super) struct Rights {

@@ -10,7 +10,8 @@ use std::time::Instant;
 use rustix::event::epoll::EventFlags;
 use rustix::net::Shutdown;
 
-use super::connection::{Connection, Line, Role};
+use super::connection::Connection;
+use super::line::{Line, Role};
 use super::network::Channel;
 use super::session::Session;
 use super::stream::hung_up;

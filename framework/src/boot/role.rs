@@ -62,8 +62,11 @@ pub(super) fn take(apps: &Apps) -> Option<Role> {
     if id != apps.id || environment_is_a_strangers {
         return None;
     }
-    // SAFETY: before `main` no other thread is there to read the environment.
-    unsafe { env::remove_var(ROLE) };
+    // An earlier constructor may have started a thread. The zygote then says so, and forks no app.
+    if process::is_only_thread().unwrap_or(false) {
+        // SAFETY: no other thread is there to read the environment.
+        unsafe { env::remove_var(ROLE) };
+    }
     // Rust's start-up code would have done this, on its way to `main`.
     process::ignore_signal(Signal::PIPE);
     process::set_name(role.name());

@@ -17,10 +17,15 @@ pub(crate) enum Fork {
     Child,
 }
 
+/// Whether this is the process's only thread. If so it stays so, until it starts another.
+pub(crate) fn is_only_thread() -> io::Result<bool> {
+    // A folder has two links, and one more for each folder in it: here, one a thread.
+    Ok(fs::metadata("/proc/self/task")?.nlink() <= 3)
+}
+
 /// Forks. Refuses if the process has other threads, whose locks the child could never take.
 pub(crate) fn fork() -> io::Result<Fork> {
-    // A folder has two links, and one more for each folder in it: here, one a thread.
-    if fs::metadata("/proc/self/task")?.nlink() > 3 {
+    if !is_only_thread()? {
         return Err(io::Error::other(
             "cannot fork, as a static constructor or the list in `apps!` has started a thread",
         ));

@@ -10,7 +10,7 @@ use std::os::unix::fs::FileExt;
 use std::sync::{Arc, OnceLock};
 use std::{fmt, io, ptr, slice};
 
-use rustix::fs::{MemfdFlags, SealFlags};
+use rustix::fs::{MemfdFlags, SealFlags, StatFs};
 use rustix::io::Errno;
 use rustix::mm::{MapFlags, ProtFlags};
 
@@ -187,8 +187,9 @@ impl TryFrom<OwnedFd> for SharedMemory {
     fn try_from(fd: OwnedFd) -> Result<Self> {
         let file = File::from(fd);
         // Reading a hole in a `memfd` of huge pages raises SIGBUS when the kernel has none left.
-        let ordinary = rustix::fs::fstatfs(&file).is_ok_and(|fs| fs.f_type == libc::TMPFS_MAGIC);
-        if !ordinary || !has_seals(&file, FIXED_SIZE) {
+        let is_ordinary = |fs: StatFs| fs.f_type as u64 == libc::TMPFS_MAGIC as u64;
+        // The seals come first: a file that a peer serves has none, and could stall `fstatfs`.
+        if !has_seals(&file, FIXED_SIZE) || !rustix::fs::fstatfs(&file).is_ok_and(is_ordinary) {
             let why = "shared memory must be a memfd of ordinary pages, sealed against resizing";
             return Err(Error::new(ErrorKind::BadParcelable, why));
         }

@@ -149,6 +149,8 @@ pub(super) struct Found(pub(super) Option<Binder>);
 impl Found {
     const SERVICE: i32 = 0;
     const ACCESSOR: i32 = 1;
+    /// How a parcelable starts, and an object never does.
+    const PRESENT: i32 = 1;
 }
 
 impl Parcelable for Found {
@@ -161,7 +163,11 @@ impl Parcelable for Found {
 
     fn read_from(reader: &mut Reader<'_>) -> Result<Self> {
         match reader.read()? {
-            Self::SERVICE => Ok(Self(reader.read::<WithMetadata>()?.0)),
+            Self::SERVICE if reader.clone().read::<i32>()? == Self::PRESENT => {
+                Ok(Self(reader.read::<WithMetadata>()?.0))
+            }
+            // Some builds of Android 15 have the object alone here.
+            Self::SERVICE => reader.read().map(Self),
             Self::ACCESSOR => reader.read::<Option<Binder>>().map(|_| Self(None)),
             tag => Err(malformed(format!("{} has no arm {tag}", Self::NAME))),
         }

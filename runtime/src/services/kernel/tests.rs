@@ -95,6 +95,7 @@ impl Mock {
                 reply.write_all(&[&1, &0, &1])?;
                 reply.write_sized(|fields| fields.write_all(&[&found, &false]))
             }
+            "checkInUnion" => reply.write_all(&[&1, &0, &found]),
             "add" => {
                 let service: Binder = request.read()?;
                 assert_eq!((request.read::<i32>()?, request.read::<i32>()?), (0, 8));
@@ -176,6 +177,13 @@ fn each_release_is_detected_without_side_effects_and_then_spoken() {
         exercise(&manager, dialect.unwrap());
         assert_eq!(*mock.listeners.lock().unwrap(), []);
     }
+}
+
+#[test]
+fn the_builds_of_android_15_that_send_no_metadata_with_a_service_are_spoken() {
+    let methods = IN_15.replace("checkWrapped", "checkInUnion");
+    let manager = Binder::new(Mock::new(Profile::ANDROID_15, &methods));
+    exercise(&manager, detect::dialect(&manager, None).unwrap());
 }
 
 #[test]

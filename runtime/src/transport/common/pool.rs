@@ -66,14 +66,20 @@ impl Pool {
             drop(state);
             return self.job_came.notify_one();
         }
-        if state.workers.len() < self.max_workers && !state.stopping {
-            if let Err(error) = self.hire(&mut state) {
-                tracing::warn!(%error, "cannot start another thread to serve calls");
-            }
-        } else if !self.needs_workers() {
-            tracing::debug!(target: "binderkit", threads = self.max_workers, "the pool is full");
-        }
+        let may_hire = state.workers.len() < self.max_workers && !state.stopping;
+        let (hired, was_short) = (may_hire.then(|| self.hire(&mut state)), self.needs_workers());
         self.take_stock(&state);
+        drop(state);
+        match hired {
+            Some(Err(error)) => {
+                tracing::warn!(target: "binderkit", %error, "cannot start a thread to serve calls");
+            }
+            None if !was_short => {
+                let threads = self.max_workers;
+                tracing::debug!(target: "binderkit", threads, "the pool is full");
+            }
+            _ => {}
+        }
     }
 
     fn hire(self: &Arc<Self>, state: &mut State) -> io::Result<()> {

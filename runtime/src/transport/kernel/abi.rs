@@ -298,7 +298,9 @@ impl Fields<'_> {
         let offsets = Extent { address: self.u64()?, length: offsets_length };
 
         let mode = if flags & TF_ONE_WAY == 0 { Mode::TwoWay } else { Mode::Oneway };
-        let caller = Caller::new((pid != 0).then_some(Pid(pid)), Some(Uid(uid)));
+        // These stand for every process, and every user, that our namespaces have no number for.
+        let (pid, uid) = ((pid != 0).then_some(Pid(pid)), (uid != u32::MAX).then_some(Uid(uid)));
+        let caller = Caller::new(pid, uid);
         Ok((Envelope { target, code, mode, caller }, Arrival { data, offsets, flags }))
     }
 }
@@ -395,6 +397,13 @@ mod tests {
             let data = [&vec![0xff; offset][..], &Flat::Node(id).to_bytes()].concat();
             assert!(matches!(Flat::parse(&data[offset..]), Some(Flat::Node(read)) if read == id));
         }
+    }
+
+    #[test]
+    fn a_caller_from_outside_our_namespaces_is_unknown() {
+        let mut script = Script(Vec::new());
+        script.u64(1).u64(NO_COOKIE).u32(1).u32(0).u32(0).u32(u32::MAX).0.resize(64, 0);
+        assert_eq!(Fields(&script.0).transaction().unwrap().0.caller, Caller::UNKNOWN);
     }
 
     #[test]

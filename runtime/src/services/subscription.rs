@@ -56,7 +56,7 @@ impl Subscription {
         let poll = move || {
             loop {
                 if let Ok(Some(service)) = check() {
-                    listener.0(service);
+                    listener.0(service.detached());
                 }
                 if cancelled.recv_timeout(POLL_INTERVAL) != Err(RecvTimeoutError::Timeout) {
                     return;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use binderkit::ErrorKind;
-use binderkit_tests::harness::{Event, Options, eventually};
+use binderkit_tests::harness::{Event, Options, Order, eventually};
 
 use crate::raw::{Message, ONEWAY, PING, RELEASE, REPLY, ROOT, Raw, TRANSACT, request};
 use crate::{PROBE, check, failure, play};
@@ -129,6 +129,24 @@ fn a_process_gets_no_more_sessions_than_the_limit() {
         failure(check(bench.builder()), ErrorKind::Unreachable);
         second.visit().unwrap();
         drop(first);
+        eventually(|| check(bench.builder()));
+    });
+}
+
+#[test]
+fn a_session_counts_against_the_limit_until_its_oneway_calls_have_run() {
+    play(|bench| {
+        let server = bench.server(Options { max_links: Some(1), ..Options::default() });
+        let probe = bench.client();
+        probe.keep(&bench.stage.probe(1)).unwrap();
+        probe.mourn().unwrap();
+        probe.hold_oneway(2).unwrap();
+        drop(probe);
+        server.wait_for(Event::Mourned);
+        server.wait_for(Event::Held(2));
+
+        failure(check(bench.builder()), ErrorKind::Unreachable);
+        server.run(Order::OpenGate);
         eventually(|| check(bench.builder()));
     });
 }

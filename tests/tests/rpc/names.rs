@@ -2,7 +2,7 @@
 
 use std::sync::mpsc;
 
-use binderkit::{Binder, ErrorKind, Strong};
+use binderkit::{Binder, ErrorKind, RpcOptions, Strong};
 use binderkit_tests::harness::aidl::IProbe;
 use binderkit_tests::harness::{Options, Order, patience};
 
@@ -45,6 +45,20 @@ fn a_watch_follows_a_name_from_one_server_to_the_next() {
             assert_eq!(visit.pid, i64::from(server.pid().0));
             server.kill();
         }
+    });
+}
+
+#[test]
+fn a_watch_works_for_a_client_that_the_server_cannot_call() {
+    play(|bench| {
+        let (server, (sender, services)) = (bench.server(Options::default()), mpsc::channel());
+        let client = bench.builder().rpc(RpcOptions::new().incoming_connections(0));
+        let client = client.build().unwrap();
+        let _watch =
+            client.services().watch("late", move |found| drop(sender.send(found))).unwrap();
+        server.run(Order::Add("late".into()));
+        let found = services.recv_timeout(patience()).unwrap();
+        assert_eq!(client.services().check("late"), Ok(found));
     });
 }
 

@@ -1,12 +1,14 @@
 //! Versions, connections, and calls within calls.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use binderkit::{
     Binder, Code, ErrorKind, Parcel, Reader, Result, RpcOptions, Service, Strong, with_timeout,
 };
 use binderkit_tests::harness::aidl::IProbe;
-use binderkit_tests::harness::{Event, GRACE, Options, Order, eventually};
+use binderkit_tests::harness::{Event, GRACE, Options, Order, eventually, patience};
 
 use crate::raw::{Message, ONEWAY, PING, ROOT, Raw, request};
 use crate::{NAME, PROBE, check, connect, failure, play};
@@ -169,6 +171,58 @@ impl<F: Fn(&mut Reader) -> Result<()> + Send + Sync + 'static> Service for Handl
     }
 }
 
+fn call_with(server: &Binder, object: &Binder) -> Result<()> {
+    let mut request = server.request();
+    request.write(object)?;
+    server.transact(Code(1), request).map(drop)
+}
+
+fn call_back(request: &mut Reader) -> Result<()> {
+    let client: Binder = request.read()?;
+    client.transact(Code(1), client.request()).map(drop)
+}
+
+/// One thread is libbinder's default for a server.
+#[test]
+fn a_callback_that_has_the_only_connection_can_make_oneway_calls() {
+    play(|bench| {
+        let server = bench.serve(bench.builder().max_threads(1));
+        server.services().add("caller", &Binder::new(Handler(call_back))).unwrap();
+        let client = bench.runtime();
+        let probe: Strong<dyn IProbe> = client.services().check(NAME).unwrap();
+        let inside = probe.clone();
+        let callback = Handler(move |_: &mut Reader| {
+            with_timeout(patience(), || (1..4).try_for_each(|n| inside.note(n, &[0; 3 << 20])))
+        });
+
+        probe.note(0, &[]).unwrap();
+        call_with(&client.services().check("caller").unwrap(), &Binder::new(callback)).unwrap();
+        probe.note(4, &[]).unwrap();
+        probe.mark(1).unwrap();
+        bench.journal.wait_for(Event::Marked(1));
+        assert_eq!(probe.notes().unwrap(), [0, 1, 2, 3, 4]);
+    });
+}
+
+#[test]
+fn a_callback_can_follow_one_that_timed_out_on_the_only_connection() {
+    play(|bench| {
+        let stage = bench.stage.clone();
+        let try_twice = move |request: &mut Reader| {
+            let client: Strong<dyn IProbe> = request.read()?;
+            failure(with_timeout(GRACE, || client.hold(1)), ErrorKind::TimedOut);
+            stage.open_gate();
+            assert_eq!(client.echo(b"second")?, b"second");
+            Ok(())
+        };
+        let server = bench.runtime();
+        server.services().add(NAME, &Binder::new(Handler(try_twice))).unwrap();
+        let client = bench.builder().rpc(RpcOptions::new().incoming_connections(0));
+        let server: Binder = client.build().unwrap().services().check(NAME).unwrap();
+        call_with(&server, bench.stage.probe(1).as_binder()).unwrap();
+    });
+}
+
 #[test]
 fn a_handler_that_shuts_its_runtime_down_still_replies() {
     play(|bench| {
@@ -196,9 +250,7 @@ fn a_handler_is_not_held_for_ever_by_a_receiver_that_has_fallen_behind() {
         let server = bench.builder().handshake_timeout(Duration::from_secs(2)).build().unwrap();
         server.services().add(NAME, &Binder::new(Handler(flood))).unwrap();
         let flooder: Binder = bench.runtime().services().check(NAME).unwrap();
-        let mut request = flooder.request();
-        request.write(&bench.stage.probe(1)).unwrap();
-        let outcome = flooder.transact(Code(1), request);
+        let outcome = call_with(&flooder, bench.stage.probe(1).as_binder());
         bench.stage.open_gate();
         failure(outcome, ErrorKind::OutOfBuffer);
     });
@@ -214,6 +266,25 @@ fn calls_nested_too_deeply_fail_and_the_session_goes_on() {
         let error = failure(probe.relay(&route), ErrorKind::TooLarge);
         assert!(error.message().contains("nested"), "{error}");
         probe.visit().unwrap();
+    });
+}
+
+#[test]
+fn callbacks_from_several_sessions_share_one_limit_on_their_depth() {
+    fn descend(servers: Vec<Binder>, depth: Arc<AtomicUsize>) -> Result<()> {
+        let server = servers[depth.load(Relaxed) % servers.len()].clone();
+        let deeper = move |_: &mut Reader| {
+            depth.fetch_add(1, Relaxed);
+            descend(servers.clone(), depth.clone())
+        };
+        call_with(&server, &Binder::new(Handler(deeper)))
+    }
+    play(|bench| {
+        let (server, depth) = (bench.runtime(), Arc::<AtomicUsize>::default());
+        server.services().add(NAME, &Binder::new(Handler(call_back))).unwrap();
+        let servers = [(); 4].map(|()| bench.runtime().services().check(NAME).unwrap());
+        failure(descend(servers.into(), depth.clone()), ErrorKind::TooLarge);
+        assert_eq!(depth.load(Relaxed), 64);
     });
 }
 

@@ -8,17 +8,27 @@ use crate::services::directory::Directory;
 use crate::services::name::Name;
 use crate::services::subscription::{Listener, Subscription};
 
-pub(super) struct Names(Strong<dyn INames>);
+pub(super) struct Names {
+    server: Strong<dyn INames>,
+    notices: Notices,
+}
+
+/// Whether the server has a connection to call a listener on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Notices {
+    Possible,
+    Impossible,
+}
 
 impl Names {
-    pub(super) fn new(names: Binder) -> Self {
-        Self(Strong::unchecked(names))
+    pub(super) fn new(server: Binder, notices: Notices) -> Self {
+        Self { server: Strong::unchecked(server), notices }
     }
 }
 
 impl Directory for Names {
     fn manager(&self) -> &Binder {
-        self.0.as_binder()
+        self.server.as_binder()
     }
 
     fn add(&self, _: &Name, _: &Binder) -> Result<()> {
@@ -26,19 +36,25 @@ impl Directory for Names {
     }
 
     fn check(&self, name: &Name) -> Result<Option<Binder>> {
-        Ok(self.0.check(name.as_str())?.as_ref().map(Binder::detached))
+        Ok(self.server.check(name.as_str())?.as_ref().map(Binder::detached))
     }
 
     fn list(&self) -> Result<Vec<String>> {
-        self.0.list()
+        self.server.list()
     }
 
     fn watch(&self, name: &Name, listener: Listener) -> Result<Subscription> {
+        let (server, watched) = (self.server.clone(), name.clone());
+        if self.notices == Notices::Impossible {
+            // A refusal must reach the caller.
+            self.check(name)?;
+            return Subscription::by_polling(move || server.check(watched.as_str()), listener);
+        }
         let listener = NameListenerStub::new_binder(listener);
-        let (names, watched, told) = (self.0.clone(), name.clone(), listener.clone());
+        let told = listener.clone();
         Subscription::with_notices(
-            || self.0.watch(name.as_str(), &listener),
-            move || names.unwatch(watched.as_str(), &told),
+            || self.server.watch(name.as_str(), &listener),
+            move || server.unwatch(watched.as_str(), &told),
         )
     }
 }

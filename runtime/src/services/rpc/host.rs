@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::directory::Names;
+use super::directory::{Names, Notices};
 use super::generated::binderkit_rpc::{INameListener, INames, NamesStub};
 use crate::error::{Error, ErrorKind, Result};
 use crate::interface::Strong;
@@ -35,7 +35,7 @@ impl Host {
         let registry = Registry::new(policy);
         let names = NamesStub::new_binder(Table(registry.clone())).as_binder().clone();
         transport.listen(&names)?;
-        let (transport, names) = (transport.clone(), Names::new(names));
+        let (transport, names) = (transport.clone(), Names::new(names, Notices::Possible));
         Ok(Arc::new(Self { transport, registry, names, root_name: root_name.into() }))
     }
 }

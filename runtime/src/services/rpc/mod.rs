@@ -8,7 +8,7 @@ mod generated;
 
 use std::sync::{Arc, Mutex};
 
-use self::directory::{Names, RootOnly};
+use self::directory::{Names, Notices, RootOnly};
 use self::host::Host;
 use super::directory::{Located, Locator, Role};
 use super::policy::Policy;
@@ -39,7 +39,10 @@ impl Locator for RpcLocator {
         }
         drop(host);
         Ok(Located::Manager(match self.transport.names()? {
-            Some(names) => Arc::new(Names::new(names)),
+            Some(names) if self.transport.takes_calls() => {
+                Arc::new(Names::new(names, Notices::Possible))
+            }
+            Some(names) => Arc::new(Names::new(names, Notices::Impossible)),
             None => Arc::new(RootOnly(self.transport.root()?)),
         }))
     }

@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::connection::{Connection, Event};
+use super::line::Role;
 use super::loan::Loan;
 use super::outbox::Packed;
 use super::session::Session;
 use super::stream::{Stop, Wait, hung_up};
-use super::switchboard::Grant;
+use super::switchboard::{Grant, unsent};
 use super::turns::DEEPEST;
 use super::wire::{Address, Command, Transaction};
 use crate::error::{Error, ErrorKind, Result};
@@ -40,11 +41,7 @@ impl Session {
         if Wait::Until(call.deadline).is_over() {
             return Err(Error::new(ErrorKind::TimedOut, "the deadline had passed before the call"));
         }
-        let borrowed = if call.mode == Mode::TwoWay { Loan::take(self) } else { None };
-        let (loan, connection) = match borrowed {
-            Some((loan, connection)) => (Some(loan), connection),
-            None => (None, self.connection_for(call.mode, call.deadline)?),
-        };
+        let (connection, loan) = self.connection_for(call.mode, call.deadline)?;
         let (result, connection) = connection.carry(target, call);
         match (connection, loan) {
             (Some(connection), Some(loan)) => loan.repay(connection),
@@ -61,10 +58,19 @@ impl Session {
         self: &Arc<Self>,
         mode: Mode,
         by: Option<Instant>,
-    ) -> Result<Box<Connection>> {
+    ) -> Result<(Box<Connection>, Option<Loan>)> {
+        let held = match mode {
+            Mode::TwoWay => match Loan::find(self, |held| held.turns.peer_waits()) {
+                Some(loan) => return Ok((loan.take(), Some(loan))),
+                None => Loan::find(self, |_| true),
+            },
+            // As in libbinder, only the side that makes the calls on a connection sends these there.
+            Mode::Oneway => Loan::find(self, |held| held.line.role == Role::Calls),
+        };
         let mut may_dial = true;
         let connection = loop {
-            match self.acquire(mode, may_dial, by)? {
+            match self.acquire(mode, may_dial, held, by)? {
+                Grant::Borrow(loan) => return Ok((loan.take(), Some(loan))),
                 Grant::Free(connection) => break connection,
                 Grant::Dial => match self.dial_outgoing(by) {
                     Some(connection) => break connection,
@@ -76,7 +82,7 @@ impl Session {
         if mode == Mode::Oneway {
             self.dedicate_to_oneway(&connection.line);
         }
-        Ok(connection)
+        Ok((connection, None))
     }
 
     fn pack_call(&self, target: Address, call: Call) -> Result<Packed> {
@@ -101,6 +107,10 @@ impl Connection {
         }
         let (mode, sensitive) = (call.mode, call.request.is_sensitive());
         let wait = Wait::Until(call.deadline);
+        self = match self.catch_up(wait) {
+            Ok(ready) => ready,
+            Err((error, connection)) => return (Err(error), connection),
+        };
         match self.session.pack_call(target, call) {
             Ok(message) => self.load(message),
             Err(error) => return (Err(error), Some(self)),
@@ -113,6 +123,27 @@ impl Connection {
             Ok(()) | Err(Stop::Pending) => (Ok(Parcel::new()), Some(self)),
             Err(Stop::Ended(cause)) => (Err(self.session.end(cause)), None),
         }
+    }
+
+    /// A borrowed connection may still be busy with the last call, if that ran out of time.
+    fn catch_up(mut self: Box<Self>, wait: Wait) -> Result<Box<Self>, (Error, Option<Box<Self>>)> {
+        while !self.is_ready() {
+            let event = match self.flush(wait) {
+                Ok(()) if self.is_ready() => break,
+                flushed => flushed.and_then(|()| self.step(wait)),
+            };
+            match event {
+                Ok(Event::Request(request)) => {
+                    self = self.serve(request).ok_or_else(|| (hung_up(), None))?
+                }
+                Ok(_) | Err(Stop::Pending) => {}
+                Err(Stop::Ended(cause)) => return Err((self.session.end(cause), None)),
+            }
+            if wait.is_over() {
+                return Err((unsent(), Some(self)));
+            }
+        }
+        Ok(self)
     }
 
     fn await_reply(mut self: Box<Self>, wait: Wait, sensitive: bool) -> Outcome {

@@ -72,6 +72,11 @@ impl Connection {
         self.line.role == Role::Calls && self.turns.depth() == 0 && self.outbox.is_empty()
     }
 
+    /// Whether it is this side's turn to call, and all that came before has been sent.
+    pub(super) fn is_ready(&self) -> bool {
+        (self.turns.depth() == 0 || self.turns.peer_waits()) && self.outbox.is_empty()
+    }
+
     /// Whether it goes unread for now, which is what slows a flood of oneway calls down.
     pub(super) fn is_paused(&self) -> bool {
         self.line.is_backlogged() && self.turns.depth() == 0 && !self.session.is_cut_off()
@@ -95,13 +100,18 @@ impl Connection {
 
     /// Sends all that is due.
     pub(super) fn flush(&mut self, wait: Wait) -> Result<(), Stop> {
-        if self.outbox.is_empty() {
-            let Some(reply) = self.turns.due() else { return Ok(()) };
-            if self.turns.depth() == 0 {
-                self.line.set_in_handler(false);
-            }
-            self.load(reply);
+        if !self.outbox.is_empty() {
+            self.write(wait)?;
         }
+        let Some(reply) = self.turns.due() else { return Ok(()) };
+        if self.turns.depth() == 0 {
+            self.line.set_in_handler(false);
+        }
+        self.load(reply);
+        self.write(wait)
+    }
+
+    fn write(&mut self, wait: Wait) -> Result<(), Stop> {
         loop {
             match self.outbox.write(&mut *self.stream) {
                 Err(Stop::Pending) => {}

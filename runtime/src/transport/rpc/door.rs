@@ -10,8 +10,9 @@ use rustix::io::Errno;
 use rustix::net::{self, SocketAddrAny, SocketFlags};
 use rustix::rand::{GetRandomFlags, getrandom};
 
+use super::connection::Connection;
 use super::handshake::{Direction, INIT, Reception, Request, SessionId, Step, Terms};
-use super::line::Role;
+use super::line::{Line, Role};
 use super::listener::Listener;
 use super::network::Channel;
 use super::node::Node;
@@ -33,7 +34,15 @@ pub(super) struct Door {
     id: LinkId,
     pub(super) listener: Listener,
     visitors: BTreeMap<LinkId, Visitor>,
-    sessions: HashMap<SessionId, (Weak<Session>, Origin)>,
+    sessions: HashMap<SessionId, Guest>,
+}
+
+/// A session counts against its origin until its connections have closed and their calls have run.
+/// Otherwise a peer could queue calls without end, by connecting again.
+struct Guest {
+    session: Weak<Session>,
+    origin: Origin,
+    lines: Vec<Weak<Line>>,
 }
 
 /// Whose links count together.
@@ -128,8 +137,8 @@ impl Door {
     }
 
     fn found(&mut self, Visitor { channel, origin, .. }: Visitor, terms: Terms) -> Result<()> {
-        self.sessions.retain(|_, (session, _)| session.upgrade().is_some_and(|s| !s.has_ended()));
-        let links = self.sessions.values().filter(|(_, other)| *other == origin).count();
+        self.sessions.retain(|_, guest| guest.lines.iter().any(|line| line.strong_count() > 0));
+        let links = self.sessions.values().filter(|guest| guest.origin == origin).count();
         check_count(links, self.node.settings.max_links)?;
 
         let mut secret = SessionId::default();
@@ -137,21 +146,20 @@ impl Door {
             .map_err(|error| Error::io("making a session id", error))?;
         let session = Session::new(&self.node, Side::Server, terms, channel.socket.peer)?;
         session.secret.get_or_init(|| secret.into());
-        self.sessions.insert(secret, (Arc::downgrade(&session), origin));
-        session.admit(channel, Role::Serves)?.tend();
+        let guest = Guest { session: Arc::downgrade(&session), origin, lines: Vec::new() };
+        self.sessions.entry(secret).or_insert(guest).admit(channel, Role::Serves)?.tend();
         Ok(())
     }
 
-    fn join(&self, channel: Channel, secret: &SessionId, direction: Direction) -> Result<()> {
-        let session = self.sessions.get(secret).and_then(|(session, _)| session.upgrade());
-        let session = session.filter(|session| session.peer.uid() == channel.socket.peer.uid());
-        let session = session.ok_or_else(|| Error::new(ErrorKind::NotFound, "no such session"))?;
-        check_count(session.connections(), self.connections_a_session())?;
+    fn join(&mut self, channel: Channel, secret: &SessionId, direction: Direction) -> Result<()> {
+        let most = self.connections_a_session();
+        let guest = self.sessions.get_mut(secret).ok_or_else(no_such_session)?;
+        check_count(guest.lines.len(), most)?;
         match direction {
-            Direction::Outgoing => session.admit(channel, Role::Serves)?.tend(),
+            Direction::Outgoing => guest.admit(channel, Role::Serves)?.tend(),
             Direction::Incoming => {
                 // In this order, so that a call can find it as soon as the client goes on.
-                let mut connection = session.admit(channel, Role::Calls)?;
+                let mut connection = guest.admit(channel, Role::Calls)?;
                 connection.greet(&INIT)?;
                 connection.rest(false);
             }
@@ -161,6 +169,16 @@ impl Door {
 
     fn connections_a_session(&self) -> usize {
         self.node.advertised_threads() + MOST_INCOMING
+    }
+}
+
+impl Guest {
+    fn admit(&mut self, channel: Channel, role: Role) -> Result<Box<Connection>> {
+        let is_its_user = |session: &Arc<Session>| session.peer.uid() == channel.socket.peer.uid();
+        let session = self.session.upgrade().filter(is_its_user).ok_or_else(no_such_session)?;
+        let connection = session.admit(channel, role)?;
+        self.lines.push(Arc::downgrade(&connection.line));
+        Ok(connection)
     }
 }
 
@@ -177,6 +195,10 @@ impl Visitor {
             }
         }
     }
+}
+
+fn no_such_session() -> Error {
+    Error::new(ErrorKind::NotFound, "no such session")
 }
 
 fn check_count(open: usize, limit: usize) -> Result<()> {

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::parcel::{Fd, Format, Parcel};
 
 const BUFFER_SIZE: usize = 8 << 10;
-/// After this many reads, a thread that may not wait has others to see to.
+/// After this many reads, the monitor or a worker has others to see to.
 const READS_AT_A_TIME: usize = 64;
 
 /// What the inboxes of one session share.
@@ -83,7 +83,7 @@ impl Inbox {
                 let (fds, charge) = rights.unwrap_or((Ok(Vec::new()), None));
                 return Ok(Message { header, payload, fds, charge });
             }
-            if wait == Wait::Never && self.reads == last_read {
+            if !matches!(wait, Wait::Until(_)) && self.reads == last_read {
                 return Err(Stop::Pending);
             }
             match &mut self.partial {
@@ -161,4 +161,45 @@ impl Inbox {
 pub(super) fn check_size(size: usize, limit: usize) -> Result<()> {
     let why = || format!("the message has {size} bytes, and the limit is {limit}");
     if size <= limit { Ok(()) } else { Err(Error::new(ErrorKind::TooLarge, why())) }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::IoSlice;
+
+    use super::*;
+    use crate::transport::rpc::wire::Command;
+
+    /// A peer that always has one more byte.
+    struct Trickle(std::vec::IntoIter<u8>);
+
+    impl Stream for Trickle {
+        fn read(&mut self, into: &mut [u8], _: &mut Rights, _: Wait) -> Result<usize, Stop> {
+            into[0] = self.0.next().unwrap_or(0);
+            Ok(1)
+        }
+
+        fn append(&mut self, onto: &mut Vec<u8>, _: usize, _: Wait) -> Result<usize, Stop> {
+            onto.push(0);
+            Ok(1)
+        }
+
+        fn write(&mut self, _: &[IoSlice<'_>], _: &[Fd]) -> Result<usize, Stop> {
+            Err(Stop::Pending)
+        }
+    }
+
+    #[test]
+    fn a_trickle_holds_only_the_caller_that_waits_for_it() {
+        let (version, size, mut header) = (Version::NEWEST, 1000, Vec::new());
+        Header { command: Command::Reply { status: 0 }, data: size, payload: size }
+            .encode(version, &mut header);
+        let (format, max_descriptors, descriptors) = Default::default();
+        let intake = Intake { version, format, max_message: size, max_descriptors, descriptors };
+        let (mut inbox, mut peer) = (Inbox::new(intake.into()), Trickle(header.into_iter()));
+        for wait in [Wait::Never, Wait::Briefly] {
+            assert!(matches!(inbox.next(&mut peer, wait), Err(Stop::Pending)));
+        }
+        assert_eq!(inbox.next(&mut peer, Wait::Until(None)).unwrap().payload.unwrap().len(), size);
+    }
 }

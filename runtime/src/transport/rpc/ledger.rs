@@ -8,7 +8,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::mem;
 
-use super::order::Order;
+use super::order::{Bookmarks, Order};
 use super::wire::{Address, Release, Side};
 use crate::object::{Binder, WeakBinder};
 use crate::transport::common::Fault;
@@ -21,7 +21,9 @@ pub(super) struct Ledger<T> {
     exports: BTreeMap<Address, Export<T>>,
     addresses: HashMap<Binder, Address>,
     imports: BTreeMap<Address, Import>,
+    bookmarks: Bookmarks,
     owed: BTreeMap<Address, u64>,
+    closed: bool,
 }
 
 pub(super) struct Export<T> {
@@ -49,15 +51,27 @@ pub(super) enum Refusal {
 
 impl<T> Ledger<T> {
     pub(super) fn new(side: Side, max_objects: usize) -> Self {
-        let (exports, addresses, imports, owed) = Default::default();
-        Self { side, max_objects, next_number: 0, exports, addresses, imports, owed }
+        let (exports, addresses, imports, bookmarks, owed, closed) = Default::default();
+        Self {
+            side,
+            max_objects,
+            next_number: 0,
+            exports,
+            addresses,
+            imports,
+            bookmarks,
+            owed,
+            closed,
+        }
     }
 
     /// Counts a sending of a local object.
     pub(super) fn export(&mut self, object: &Binder) -> Result<Address, Refusal> {
         let address = match self.addresses.get(object) {
             Some(&known) => known,
-            None if self.exports.len() >= self.max_objects => return Err(Refusal::TooMany),
+            None if self.closed || self.exports.len() >= self.max_objects => {
+                return Err(Refusal::TooMany);
+            }
             None => {
                 let fresh = self.fresh_address();
                 self.addresses.insert(object.detached(), fresh);
@@ -112,7 +126,8 @@ impl<T> Ledger<T> {
             self.owe(address, 1);
             return Err(Refusal::TooMany);
         }
-        let import = self.imports.entry(address).or_default();
+        let new = || Import { next_oneway: self.bookmarks.take(address), ..Import::default() };
+        let import = self.imports.entry(address).or_insert_with(new);
         import.received += 1;
         Ok(import.proxy.upgrade_detached().unwrap_or_else(|| {
             let proxy = new_proxy();
@@ -146,8 +161,9 @@ impl<T> Ledger<T> {
     fn change_import(&mut self, address: Address, change: impl FnOnce(&mut Import)) {
         let Some(import) = self.imports.get_mut(&address) else { return };
         change(import);
-        if let Import { proxies: 0, lent: 0, received, .. } = *import {
+        if let Import { proxies: 0, lent: 0, received, next_oneway, .. } = *import {
             self.imports.remove(&address);
+            self.bookmarks.keep(address, next_oneway);
             self.owe(address, received);
         }
     }
@@ -177,7 +193,7 @@ impl<T> Ledger<T> {
 
     /// Gives up every object that the peer held, and exports no more.
     pub(super) fn close(&mut self) -> Vec<Export<T>> {
-        self.max_objects = 0;
+        self.closed = true;
         self.addresses.clear();
         mem::take(&mut self.exports).into_values().collect()
     }
@@ -270,6 +286,27 @@ mod tests {
             assert!(owner.exports.is_empty() && owner.addresses.is_empty(), "seed {seed}");
             assert!(holder.imports.is_empty(), "seed {seed}");
         }
+    }
+
+    #[test]
+    fn oneway_calls_count_on_for_an_object_that_comes_again_as_it_is_released() {
+        let (mut ledger, address) =
+            (Ledger::<()>::new(Side::Client, 1), Address::new(Side::Server, 7));
+        for number in 0..3 {
+            ledger.enter(address, || Binder::new(Idle)).unwrap();
+            assert_eq!(ledger.number_oneway(address), number);
+            ledger.forget(address);
+            ledger.pay(|release| assert_eq!(release, Release { address, amount: 1 }));
+        }
+    }
+
+    /// Below version 2, a oneway call's objects are found only when it runs.
+    #[test]
+    fn a_closed_ledger_gives_nothing_out_but_still_takes_objects_in() {
+        let mut ledger = Ledger::<()>::new(Side::Server, 1);
+        ledger.close();
+        assert!(ledger.export(&Binder::new(Idle)).is_err());
+        ledger.enter(Address::new(Side::Client, 0), || Binder::new(Idle)).unwrap();
     }
 
     #[test]

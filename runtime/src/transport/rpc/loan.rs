@@ -12,6 +12,11 @@ thread_local! {
     static SERVING: RefCell<Vec<Option<Box<Connection>>>> = const { RefCell::new(Vec::new()) };
 }
 
+/// How many calls this thread is serving, one within the other.
+pub(super) fn depth() -> usize {
+    SERVING.try_with(|serving| serving.borrow().len()).unwrap_or(0)
+}
+
 /// Offers the connection for loan while `handler` runs. `None` if it was lost meanwhile.
 pub(super) fn offering<T>(
     connection: Box<Connection>,
@@ -23,21 +28,23 @@ pub(super) fn offering<T>(
     Some((SERVING.with_borrow_mut(Vec::pop).flatten()?, outcome))
 }
 
-/// Where a connection that has been borrowed for a call back belongs.
+/// The place of a connection on which this thread serves a call.
+#[derive(Clone, Copy)]
 pub(super) struct Loan(usize);
 
 impl Loan {
-    /// The connection on which the peer waits for this thread, if there is one.
-    pub(super) fn take(session: &Arc<Session>) -> Option<(Self, Box<Connection>)> {
-        let fits = |connection: &mut Box<Connection>| {
-            Arc::ptr_eq(&connection.session, session) && connection.turns.peer_waits()
-        };
+    /// The innermost of `session`'s that `fits`.
+    pub(super) fn find(session: &Arc<Session>, fits: impl Fn(&Connection) -> bool) -> Option<Self> {
+        let fits = |held: &Connection| Arc::ptr_eq(&held.session, session) && fits(held);
         let found = SERVING.try_with(|serving| {
-            let mut serving = serving.borrow_mut();
-            let mut places = serving.iter_mut().enumerate().rev();
-            places.find_map(|(index, place)| Some((Self(index), place.take_if(fits)?)))
+            serving.borrow().iter().rposition(|place| place.as_deref().is_some_and(fits))
         });
-        found.ok().flatten()
+        found.ok().flatten().map(Self)
+    }
+
+    pub(super) fn take(self) -> Box<Connection> {
+        let connection = SERVING.with_borrow_mut(|serving| serving[self.0].take());
+        connection.expect("this thread has just found it there")
     }
 
     pub(super) fn repay(self, connection: Box<Connection>) {

@@ -114,6 +114,11 @@ impl Rpc {
         lock(&self.door).iter().for_each(Door::open);
     }
 
+    /// Whether, as a client, it can be called other than within a call of its own.
+    pub(crate) fn takes_calls(&self) -> bool {
+        self.node.network.options.incoming > 0
+    }
+
     /// The object that knows the server's names, if the server is one of ours.
     pub(crate) fn names(&self) -> Result<Option<Binder>> {
         let session = self.session()?;

@@ -1,10 +1,43 @@
-//! Puts one object's oneway calls back in order. A state machine: no I/O, no locks.
+//! The numbers that keep an object's oneway calls in order. State machines: no I/O, no locks.
 
 use std::collections::BTreeMap;
+use std::mem;
 
+use super::wire::Address;
 use crate::transport::common::Fault;
 
-/// Calls may overtake each other on different connections, so each carries a number.
+/// A bookmark outlasts at least this many later releases.
+const BOOKMARK_LIFE: usize = 1024;
+
+/// The sender's side: the next number for each object that it has lately released.
+///
+/// The owner may send the object again before the release reaches it. It then goes on counting,
+/// and libbinder would hold a call with a used number for ever. An object that the owner did give
+/// up comes back under a new address.
+#[derive(Default)]
+pub(super) struct Bookmarks {
+    recent: BTreeMap<Address, u64>,
+    older: BTreeMap<Address, u64>,
+    releases: usize,
+}
+
+impl Bookmarks {
+    pub(super) fn keep(&mut self, address: Address, next: u64) {
+        self.releases = (self.releases + 1) % BOOKMARK_LIFE;
+        if self.releases == 0 {
+            self.older = mem::take(&mut self.recent);
+        }
+        if next > 0 {
+            self.recent.insert(address, next);
+        }
+    }
+
+    pub(super) fn take(&mut self, address: Address) -> u64 {
+        self.recent.remove(&address).or_else(|| self.older.remove(&address)).unwrap_or(0)
+    }
+}
+
+/// The receiver's side. Calls may overtake each other on different connections, so each carries a number.
 pub(super) struct Order<T> {
     next: u64,
     early: BTreeMap<u64, T>,
@@ -67,6 +100,18 @@ mod tests {
     #[test]
     fn a_holder_that_counts_afresh_is_followed() {
         assert_eq!(run(&[0, 1, 2, 1, 0, 2]), [0, 1, 2, 0, 1, 2]);
+    }
+
+    #[test]
+    fn bookmarks_last_long_enough_and_do_not_pile_up() {
+        let (mut bookmarks, life) = (Bookmarks::default(), BOOKMARK_LIFE as u64);
+        for number in 1..5 * life {
+            bookmarks.keep(Address(number), number);
+            if number > life && number % 2 == 0 {
+                assert_eq!(bookmarks.take(Address(number - life)), number - life);
+            }
+        }
+        assert_eq!(bookmarks.take(Address(3 * life - 1)), 0);
     }
 
     #[test]

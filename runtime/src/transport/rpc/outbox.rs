@@ -72,6 +72,7 @@ impl Outbox {
             if !self.fds.is_empty() && self.sent < self.start {
                 self.sent +=
                     stream.write(&[IoSlice::new(&self.head[self.sent..self.start])], &[])?;
+                self.writes += 1;
                 continue;
             }
             let head = self.head.get(self.sent..).unwrap_or_default();

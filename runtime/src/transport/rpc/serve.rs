@@ -5,6 +5,11 @@ use super::line::Role;
 use super::loan;
 use super::node::IS_MONITOR;
 use super::stream::{Stop, Wait};
+use crate::error::{Error, ErrorKind};
+
+/// How deeply callbacks may nest on one thread, so that peers cannot overflow its stack. In a debug
+/// build each takes about 20 KiB.
+const DEEPEST: usize = 64;
 
 /// After this many messages in a row with no two-way call, other connections get their turn.
 const MESSAGES_AT_A_TIME: usize = 256;
@@ -17,6 +22,10 @@ impl Connection {
         let caller = self.line.socket.peer;
         drop(charge);
         let (mut this, reply) = loan::offering(self, || {
+            if loan::depth() > DEEPEST {
+                let why = format!("callbacks are nested more than {DEEPEST} deep on one thread");
+                return Err(Error::new(ErrorKind::TooLarge, why));
+            }
             parcel.and_then(|parcel| object.serve(call.code, parcel, caller).wait())
         })?;
         let reply = this.session.pack_reply(reply, Some(call.target));

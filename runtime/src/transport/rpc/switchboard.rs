@@ -12,6 +12,7 @@ use rustix::net::Shutdown;
 
 use super::connection::Connection;
 use super::line::{Line, Role};
+use super::loan::Loan;
 use super::network::Channel;
 use super::session::Session;
 use super::stream::hung_up;
@@ -50,6 +51,8 @@ pub(super) enum Grant {
     Free(Box<Connection>),
     /// Leave to open a new connection.
     Dial,
+    /// The caller must make do with the connection that it is serving a call on.
+    Borrow(Loan),
 }
 
 /// How a session's connections are shut.
@@ -106,12 +109,15 @@ impl Session {
         Ok(connection)
     }
 
-    pub(super) fn connections(&self) -> usize {
-        lock(&self.switchboard).entries.len()
-    }
-
-    /// Waits its turn for a connection to make a call on.
-    pub(super) fn acquire(&self, mode: Mode, may_dial: bool, by: Option<Instant>) -> Result<Grant> {
+    /// Waits its turn for a connection to make a call on. A thread that holds one, which could be
+    /// the very one that it would wait for, falls back on that.
+    pub(super) fn acquire(
+        &self,
+        mode: Mode,
+        may_dial: bool,
+        fallback: Option<Loan>,
+        by: Option<Instant>,
+    ) -> Result<Grant> {
         let mut board = lock(&self.switchboard);
         board.last_ticket += 1;
         let ticket = board.last_ticket;
@@ -124,6 +130,11 @@ impl Session {
             if is_next && let Some(grant) = board.grant(mode, may_dial) {
                 break Ok(grant);
             }
+            // The connection for oneway calls never stays with a caller, and so will come free.
+            if let Some(loan) = fallback.filter(|_| mode == Mode::TwoWay || board.oneway.is_none())
+            {
+                break Ok(Grant::Borrow(loan));
+            }
             if self.side == Side::Server
                 && board.entries.values().all(|e| e.line.role == Role::Serves)
             {
@@ -132,7 +143,7 @@ impl Session {
                 break Err(Error::new(ErrorKind::Unsupported, why));
             }
             if by.is_some_and(|deadline| Instant::now() >= deadline) {
-                break Err(Error::new(ErrorKind::TimedOut, "the call could not be sent in time"));
+                break Err(unsent());
             }
             board = self.await_line(board, by);
         };
@@ -269,4 +280,8 @@ impl Session {
         lock(&self.switchboard).entries.remove(&line.id);
         self.review_soon();
     }
+}
+
+pub(super) fn unsent() -> Error {
+    Error::new(ErrorKind::TimedOut, "the call could not be sent in time")
 }

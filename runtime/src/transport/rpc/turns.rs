@@ -5,7 +5,8 @@
 
 use crate::transport::common::Fault;
 
-/// Calls within calls, counting both directions. More would risk a thread's stack.
+/// Calls within calls, counting both directions. Those that have timed out hold no thread, so
+/// only this keeps them from piling up.
 pub(super) const DEEPEST: usize = 200;
 
 /// The open calls, outermost first. `R` is a reply that is ready to be sent.

@@ -1,6 +1,9 @@
 //! A raw `Map`, whose keys and values carry their own types.
 
-use super::Value;
+use std::collections::HashMap;
+use std::hash::{BuildHasher, Hasher};
+
+use super::{Value, fingerprint};
 use crate::{Decode, Encode, Null, Nullable, Parcel, Reader, Result};
 
 /// AIDL's raw `Map`: pairs of [`Value`]s, in the order in which they were inserted or sent.
@@ -64,13 +67,25 @@ impl Map {
     }
 }
 
+/// The same as inserting each pair, but in linear time.
 impl<K: Into<Value>, V: Into<Value>> FromIterator<(K, V)> for Map {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
-        let mut map = Self::new();
-        for (key, value) in pairs {
-            map.insert(key, value);
+        let mut entries: Vec<(Value, Value)> = Vec::new();
+        let mut places: HashMap<u64, Vec<usize>> = HashMap::new();
+        for (key, value) in pairs.into_iter().map(|(key, value)| (key.into(), value.into())) {
+            let mut state = places.hasher().build_hasher();
+            fingerprint::value(&key, &mut state);
+            let alike = places.entry(state.finish()).or_default();
+            match alike.iter().find(|&&place| entries[place].0 == key) {
+                Some(&place) => entries[place].1 = value,
+                None => {
+                    // No key can match one that holds a NaN, so none need be compared with it.
+                    alike.extend(key.eq(&key).then_some(entries.len()));
+                    entries.push((key, value));
+                }
+            }
         }
-        map
+        Self(entries)
     }
 }
 

@@ -6,6 +6,7 @@
 mod bundle;
 mod component_name;
 mod file_descriptor;
+mod fingerprint;
 mod map;
 mod serializable;
 mod span;

@@ -11,6 +11,10 @@ use crate::{AnyParcelable, Decode, Encode, Parcel, Parcelable, Reader, Result, W
 /// Android 13 added the tags from here on, and lengths.
 const FIRST_TAG_OF_13: i32 = 29;
 
+fn is_defined(tag: i32, profile: WireProfile) -> bool {
+    tag < FIRST_TAG_OF_13 || profile.release() >= 13
+}
+
 fn has_length(tag: i32, profile: WireProfile) -> bool {
     profile.release() >= 13 && matches!(tag, 2 | 4 | 11 | 12 | 16 | 17 | 21)
 }
@@ -38,7 +42,7 @@ macro_rules! tags {
                 // A function for each tag keeps this frame small, and values nest.
                 let read: fn(&mut Reader<'_>) -> Result<Self> = match tag {
                     -1 => |_| Ok(Self::Null),
-                    $($tag => |reader| tags!(@or $($read,)? Decode::decode)(reader).map(Self::$variant),)*
+                    $($tag if is_defined(tag, reader.profile()) => |reader| tags!(@or $($read,)? Decode::decode)(reader).map(Self::$variant),)*
                     _ => return Err(bad_parcelable(format!("cannot decode a value with tag {tag}"))),
                 };
                 read(reader)
@@ -87,7 +91,7 @@ tags! {
 impl Encode for Value {
     fn encode(&self, parcel: &mut Parcel) -> Result<()> {
         let (tag, profile) = (self.tag(), parcel.profile());
-        if tag >= FIRST_TAG_OF_13 && profile.release() < 13 {
+        if !is_defined(tag, profile) {
             let (name, release) = (self.type_name(), profile.release());
             return Err(bad_parcelable(format!("Android {release} has no value of type {name}")));
         }

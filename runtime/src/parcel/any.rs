@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::{Parcel, Parcelable, Reader};
+use super::{Format, Parcel, Parcelable, Reader};
 use crate::{Error, ErrorKind, Result};
 
 /// A parcelable of any type, which travels with its name.
@@ -86,11 +87,26 @@ impl AnyParcelable {
         match &self.0.contents {
             Contents::Undecoded(excerpt) => Ok(inspect(excerpt)),
             Contents::Typed(value) => {
-                let mut parcel = Parcel::new();
-                value.write(&mut parcel)?;
-                Ok(inspect(&parcel))
+                let write = |format| {
+                    let mut parcel = Parcel::with_format(format);
+                    value.write(&mut parcel).map(|()| parcel)
+                };
+                let parcel = write(Format::default()).or_else(|error| match error.kind() {
+                    // It holds something undecoded, which fits only the format that it arrived in.
+                    ErrorKind::Unsupported => {
+                        Format::all().find_map(|it| write(it).ok()).ok_or(error)
+                    }
+                    _ => Err(error),
+                });
+                Ok(inspect(&parcel?))
             }
         }
+    }
+
+    /// Feeds `state` the same for any two that are equal.
+    pub(crate) fn fingerprint(&self, state: &mut impl Hasher) {
+        self.name().hash(state);
+        let _ = self.with_parcel(|parcel| parcel.hash_contents(state));
     }
 }
 

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Fd, Layout, Parcel, Reader, malformed};
+use super::{Fd, Layout, Parcel, Reader, WORD, malformed};
 use crate::{Error, Result};
 
 const SOCKET_NULL: u32 = 0;
@@ -77,6 +77,26 @@ impl Parcel {
     pub(crate) fn attach(&mut self, slot: Slot) {
         let index = self.body.slots.partition_point(|earlier| earlier.offset <= slot.offset);
         self.body.slots.insert(index, slot);
+    }
+
+    /// Whether each slot has a whole placeholder to itself, as a transport needs in order to send
+    /// it. A peer chooses where the slots of its parcels lie.
+    pub(super) fn has_whole_placeholders(&self) -> bool {
+        let stability = if self.profile().release() >= 11 { WORD } else { 0 };
+        let mut free_from = 0;
+        self.slots().iter().all(|&Slot { offset, ref attachment }| {
+            // The kernel driver has checked its own type words.
+            let (kind, body) = match (self.format().layout, attachment) {
+                (Layout::Socket, Attachment::Object(_)) => (Some(SOCKET_OBJECT), 8 + stability),
+                (Layout::Socket, Attachment::Fd(_)) => (Some(SOCKET_FD), 4),
+                (Layout::Kernel, Attachment::Object(_)) => (None, KERNEL_BODY + stability),
+                (Layout::Kernel, Attachment::Fd(_)) => (None, KERNEL_BODY),
+            };
+            let is_placed = offset >= free_from && offset.is_multiple_of(WORD);
+            free_from = offset + WORD + body;
+            let bytes = self.as_bytes().get(offset..free_from).filter(|_| is_placed);
+            bytes.is_some_and(|bytes| kind.is_none_or(|kind| bytes[..WORD] == kind.to_le_bytes()))
+        })
     }
 
     pub(crate) fn set_resolver(&mut self, resolver: Arc<dyn Resolver>) {

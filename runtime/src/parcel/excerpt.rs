@@ -1,9 +1,10 @@
 //! Moving a stretch of data between parcels without knowing what it means.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::attachment::SOCKET_OBJECT;
-use super::{Attachment, Erased, Fd, Parcel, Reader, Resolver, Slot, Stability};
+use super::{Attachment, Erased, Fd, Parcel, Reader, Resolver, Slot, Stability, malformed};
 use crate::{Error, ErrorKind, Result};
 
 impl Reader<'_> {
@@ -22,6 +23,9 @@ impl Reader<'_> {
         let index = |offset| source.body.slots.partition_point(|slot| slot.offset < offset);
         let slots = source.body.slots[index(start)..index(self.position())].iter();
         excerpt.body.slots.extend(slots.map(|slot| slot.moved_to(slot.offset - start)));
+        if !excerpt.has_whole_placeholders() {
+            return Err(malformed("an object or descriptor is out of place in a parcelable"));
+        }
         if let Some(resolver) = source.body.resolver.clone() {
             excerpt.set_resolver(Arc::new(Shifted { resolver, start }));
         }
@@ -73,6 +77,17 @@ impl Parcel {
         self.as_bytes() == other.as_bytes()
             && self.body.slots.len() == other.body.slots.len()
             && self.body.slots.iter().zip(&other.body.slots).all(same)
+    }
+
+    /// Agrees with [`has_contents_of`](Self::has_contents_of).
+    pub(super) fn hash_contents(&self, state: &mut impl Hasher) {
+        self.as_bytes().hash(state);
+        for slot in self.slots() {
+            match &slot.attachment {
+                Attachment::Object(object) => Arc::as_ptr(object).addr().hash(state),
+                Attachment::Fd(fd) => fd.hash(state),
+            }
+        }
     }
 }
 

@@ -113,3 +113,15 @@ pub(crate) struct Format {
     pub(crate) layout: Layout,
     pub(crate) profile: WireProfile,
 }
+
+impl Format {
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        use Partition::*;
+        let releases = (9..=WireProfile::default().release).rev().map(WireProfile::android);
+        releases
+            .flat_map(|it| [System, Vendor, Recovery, Host].map(|part| it.with_partition(part)))
+            .flat_map(|profile| {
+                [Layout::Socket, Layout::Kernel].map(|layout| Self { layout, profile })
+            })
+    }
+}

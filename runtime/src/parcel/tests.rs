@@ -168,3 +168,45 @@ fn a_holder_that_may_hide_an_rpc_object_is_not_sent_on() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn an_undecoded_parcelable_takes_only_whole_objects_and_descriptors() -> Result<()> {
+    let object = Attachment::Object(Arc::new(()));
+    let fd = Attachment::Fd(File::open("/dev/null")?.into());
+    // The contents of a holder, and the offsets in them at which a peer says that something lies.
+    let cases: [(&[u32], _, &[usize], _); 8] = [
+        (&[1, 0, 0, 12], &object, &[0], true),
+        (&[2, 0, 2, 1], &fd, &[0, 8], true),
+        (&[1], &object, &[0], false),
+        (&[1, 0, 0], &object, &[0], false),
+        (&[2], &fd, &[0], false),
+        (&[2, 2, 0], &fd, &[0, 4], false),
+        (&[2 << 8, 0, 0], &fd, &[1], false),
+        (&[2, 0, 0, 12], &object, &[0], false),
+    ];
+    for (contents, attachment, offsets, is_whole) in cases {
+        let holder = [1, 0, 8 + 4 * contents.len() as u32, 1, 0x61];
+        let mut arrived = of_words(&[&holder, contents, &[0; 4]].concat());
+        for offset in offsets {
+            arrived.attach(Slot { offset: 20 + offset, attachment: attachment.clone() });
+        }
+        let refusal = kind(arrived.reader().read::<ParcelableHolder>());
+        assert_eq!(refusal, (!is_whole).then_some(ErrorKind::Malformed), "{contents:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_parcelable_that_holds_an_undecoded_one_can_be_opened_and_compared() -> Result<()> {
+    use crate::java::{Bundle, ComponentName};
+
+    let sent = Bundle::new().with("name", ComponentName::new("a", "a.B"));
+    for format in Format::all() {
+        let mut parcel = Parcel::with_format(format);
+        parcel.write(&sent)?;
+        let wrap = || parcel.reader().read::<Bundle>().map(AnyParcelable::new);
+        assert_eq!(wrap()?.get::<Bundle>()?, sent);
+        assert_eq!(wrap()?, wrap()?);
+    }
+    Ok(())
+}

@@ -219,6 +219,26 @@ fn what_cannot_be_decoded_is_named() {
 }
 
 #[test]
+fn a_tag_is_neither_written_nor_read_before_its_release() {
+    for value in values_since_13() {
+        assert_eq!(kind(empty_parcel(32).write(&value)), ErrorKind::BadParcelable);
+        assert_eq!(kind(read::<Value>(32, &words(33, &value))), ErrorKind::BadParcelable);
+    }
+}
+
+#[test]
+fn collecting_a_map_is_the_same_as_inserting_each_pair() {
+    let floats = [0.0, -0.0, f64::NAN].map(Value::Double);
+    let keys = || [common_values(), values_since_13(), floats.to_vec()].concat();
+    let pairs = || [keys(), keys()].concat().into_iter().zip(0..);
+    let mut inserted = Map::new();
+    pairs().for_each(|(key, value)| drop(inserted.insert(key, value)));
+    let values = |map: &Map| Vec::from_iter(map.iter().map(|(_, value)| value.clone()));
+    assert!(inserted.len() < pairs().count());
+    assert_eq!(values(&pairs().collect()), values(&inserted));
+}
+
+#[test]
 fn endless_nesting_is_refused() {
     assert_eq!(kind(read::<Value>(30, &[11, 1].repeat(100_000))), ErrorKind::TooLarge);
 }

@@ -56,5 +56,8 @@ fn ranges<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> impl Iterator<Item = Ra
 pub fn check_refusal(error: &InputError, input: &[u8]) {
     let lines = input.iter().filter(|&&byte| byte == b'\n').count() + 1;
     assert!(error.line().is_none_or(|line| (1..=lines).contains(&line)), "{error}");
-    assert!(!error.cause().is_empty() && !error.to_string().contains(char::is_control), "{error}");
+    assert!(
+        !error.message().is_empty() && !error.to_string().contains(char::is_control),
+        "{error}"
+    );
 }

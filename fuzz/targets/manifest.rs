@@ -17,19 +17,19 @@ libfuzzer_sys::fuzz_target!(init: seeds::plant(samples()), |input: &[u8]| {
         Manifest::parse_as(input, Some("com.example.given"))
     });
     match parsed {
-        Ok(manifest) => check(&manifest),
+        Ok(manifest) => check(&manifest, input),
         Err(error) => text::check_refusal(&error, input),
     }
 });
 
-fn check(manifest: &Manifest) {
-    let again = Manifest::parse_as(manifest.source(), Some(manifest.package())).unwrap();
+fn check(manifest: &Manifest, source: &[u8]) {
+    let again = Manifest::parse_as(source, Some(manifest.package())).unwrap();
     assert_eq!(again.application(), manifest.application());
     assert!(
         again.activities().eq(manifest.activities()) && again.services().eq(manifest.services())
     );
     if let Err(error) = manifest.launcher_activity() {
-        text::check_refusal(&error, manifest.source());
+        text::check_refusal(&error, source);
     }
     for activity in manifest.activities() {
         let mut parcel = Parcel::new();

@@ -9,7 +9,7 @@ use std::fs::File;
 use std::sync::LazyLock;
 
 use binderkit::java::{Bundle, CharSequence, ComponentName, FileDescriptor, Map};
-use binderkit::java::{PersistableBundle, Span, Style, Value};
+use binderkit::java::{PersistableBundle, Serializable, Span, Style, Value};
 use binderkit::{AnyParcelable, Binder, Code, Decode, Encode, Fd, Parcel, ParcelableHolder};
 use binderkit::{Reader, Result, Service, WireProfile};
 use binderkit_framework::content::{ActivityInfo, Intent};
@@ -228,7 +228,7 @@ fn samples() -> Vec<Vec<u8>> {
         Value::ParcelableArray(vec![Some(AnyParcelable::new(name)), None]),
         Value::ParcelableArray(vec![Some(AnyParcelable::new(bundle.clone()))]),
         Value::SparseArray([(1, Value::from(vec!["s".to_owned()]))].into()),
-        Value::Serializable(("C".into(), vec![1, 2])),
+        Value::Serializable(Serializable::new("C", [1, 2])),
         Value::CharSequenceArray(vec![Some(text.clone()), None]),
     ];
 

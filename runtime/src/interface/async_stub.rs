@@ -15,7 +15,7 @@ use tracing::Instrument;
 use super::gate::{Gate, Reply};
 use super::{Interface, Strong};
 use crate::object::asynchronous::{contain_async, current_executor, executor_gone, within};
-use crate::object::{Context, Deferred, Pledge, Promise, contain};
+use crate::object::{Context, Deferred, Pledge, Promise, let_go};
 use crate::{Binder, Caller, Code, Parcel, Reader, Result, Service, Stability};
 
 const DEFAULT_MAX_CALLS: usize = 16_384;
@@ -176,10 +176,7 @@ impl Deferred for AsyncStub {
                 within(|_| context, server.serve(code, &mut request.reader(), &mut reply)).await;
             // What the request holds is released before the caller hears, as in a blocking call.
             // A destructor that panics must not cost the reply.
-            let _ = contain(|| {
-                drop(request);
-                Ok(())
-            });
+            let_go(request);
             answer.give(outcome.map(|()| reply));
         });
         promise

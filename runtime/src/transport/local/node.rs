@@ -21,7 +21,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::object::Binder;
 use crate::sync::lock;
 use crate::transport::Settings;
-use crate::transport::common::{Fault, Lanes, LinkId, Poller, Pool};
+use crate::transport::common::{Fault, Lanes, LinkId, Poller, Pool, shut_down};
 
 /// A link's inbox is locked before any of these, `links` before `ledger`, and outboxes last.
 pub(super) struct Node {
@@ -201,8 +201,4 @@ impl Node {
         }
         self.poller.wake();
     }
-}
-
-fn shut_down() -> Error {
-    Error::new(ErrorKind::DeadObject, "the runtime has shut down")
 }

@@ -22,7 +22,7 @@ use crate::transport::common::Sleeper;
 /// How long a worker stays on a silent link.
 const LINGER: Duration = Duration::from_millis(20);
 /// Callbacks within callbacks, on one thread. A peer must not be able to overflow our stack.
-const MAX_DEPTH: u32 = 128;
+const MAX_DEPTH: u32 = 64;
 /// The trains that a worker runs in a row before it looks at its link again.
 const MAX_RUN: usize = 64;
 

@@ -14,6 +14,7 @@ cases! {
     a_callback_through_a_third_process_runs_on_the_waiting_thread needs WaitingThread and HandOff,
     each_of_many_waiting_threads_gets_its_own_callbacks needs WaitingThread,
     deep_callbacks_need_no_more_than_one_thread_a_side needs WaitingThread,
+    callbacks_nest_64_deep_on_a_thread_and_then_fail needs WaitingThread,
     a_callback_has_its_own_caller_and_leaves_the_outer_one,
     a_server_may_call_a_client_that_is_not_waiting,
 }
@@ -62,6 +63,15 @@ fn deep_callbacks_need_no_more_than_one_thread_a_side(rig: &Rig) {
     let probe = rig.connect_with(&server, one_thread());
     let route = Vec::from_iter([rig.probe(1), probe.object.clone()].into_iter().cycle().take(32));
     assert_eq!(probe.relay(&route).unwrap().len(), 65);
+}
+
+fn callbacks_nest_64_deep_on_a_thread_and_then_fail(rig: &Rig) {
+    let (_server, probe) = rig.pair();
+    let stops = [rig.probe(1), probe.object.clone()].into_iter().cycle();
+    let relay = |depth: usize| probe.relay(&Vec::from_iter(stops.clone().take(2 * depth - 1)));
+    relay(64).unwrap();
+    relay(65).unwrap_err();
+    probe.visit().unwrap();
 }
 
 fn a_callback_has_its_own_caller_and_leaves_the_outer_one(rig: &Rig) {

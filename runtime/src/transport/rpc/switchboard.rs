@@ -251,9 +251,11 @@ impl Session {
         let mut board = lock(&self.switchboard);
         let mut done = Vec::new();
         for (&id, entry) in &mut board.entries {
+            // Not only in a handler: just after one, its reply has yet to be written.
+            let may_owe_reply = entry.line.role == Role::Serves && entry.resting.is_none();
             entry.line.socket.shut(match parting {
                 Parting::Orderly => Shutdown::Write,
-                Parting::AfterReplies if entry.line.is_in_handler() => Shutdown::Read,
+                Parting::AfterReplies if may_owe_reply => Shutdown::Read,
                 _ => Shutdown::Both,
             });
             match entry.line.role {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Checker;
+use super::checker::Checker;
 use crate::diagnostic::{Diagnostic, wording};
 use crate::model::{Annotation, AnnotationKind, Annotations, Type, TypeKind, Value};
 use crate::resolve::Scope;

@@ -1,6 +1,7 @@
 //! The rules for enums.
 
-use super::{Checker, annotation};
+use super::annotation;
+use super::checker::Checker;
 use crate::diagnostic::{Diagnostic, wording};
 use crate::model::{AnnotationKind, Backing, Enum, Enumerator, Type, TypeKind, Value};
 use crate::resolve::Scope;

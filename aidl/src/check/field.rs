@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::annotation::Place;
+use super::checker::Checker;
+use super::stability;
 use super::ty::has_raw_collection;
-use super::{Checker, stability};
 use crate::diagnostic::Diagnostic;
 use crate::model::{AnnotationKind, Constant, Field, Type, TypeKind, Union};
 use crate::resolve::Scope;

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::annotation::{self, Place};
+use super::checker::Checker;
+use super::stability;
 use super::ty::{has_raw_collection, is_void};
-use super::{Checker, stability};
 use crate::diagnostic::{Diagnostic, wording};
 use crate::model::{
     AnnotationKind, Annotations, Argument, Direction, Interface, Method, Origin, Permission, Type,

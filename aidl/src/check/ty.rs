@@ -1,7 +1,7 @@
 //! The rules for a type where it is used, and for a value of that type.
 
-use super::Checker;
 use super::annotation::{self, Place};
+use super::checker::Checker;
 use crate::constant::{Folded, Width};
 use crate::diagnostic::{Diagnostic, wording};
 use crate::model::{AnnotationKind, Annotations, Named, Type, TypeId, TypeKind, Value};

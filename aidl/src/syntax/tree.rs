@@ -5,14 +5,35 @@ use std::sync::Arc;
 use pest::Parser;
 
 use super::ast::{Declaration, Document, Mention, Name};
+use super::fault;
 use super::grammar::{Children, Grammar, Node, Rule, span};
 use super::token::{Token, tokens};
-use super::{Dialect, Parsed, fault};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Span};
 
 /// Past this many, a file is not AIDL and more errors would only bury those of other files.
 const MAX_SYNTAX_ERRORS: usize = 50;
+
+/// The two forms of file.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Dialect {
+    Source,
+    /// Many types, each with its package in its name.
+    Preprocessed,
+}
+
+/// What a file gave.
+pub(crate) struct Parsed {
+    /// The tree, unless an error leaves its shape in doubt.
+    pub(crate) document: Option<Document>,
+    pub(crate) errors: Vec<Diagnostic>,
+}
+
+impl From<Diagnostic> for Parsed {
+    fn from(error: Diagnostic) -> Self {
+        Self { document: None, errors: vec![error] }
+    }
+}
 
 pub(super) struct Builder<'a> {
     pub(super) source: &'a Arc<Source>,

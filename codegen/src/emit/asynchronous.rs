@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::Scope;
-use super::interface::dispatch;
+use super::dispatch::dispatch;
 use super::method::{Flavour, Method};
 
 pub(super) fn emit(scope: &Scope<'_>, name: &Ident, methods: &[Method<'_>]) -> TokenStream {

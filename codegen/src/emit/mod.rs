@@ -4,6 +4,7 @@ mod argument;
 mod asynchronous;
 mod data;
 mod declared;
+mod dispatch;
 mod docs;
 mod enumeration;
 mod interface;

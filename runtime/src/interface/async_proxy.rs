@@ -5,8 +5,8 @@ use std::hash::{Hash, Hasher};
 
 use tracing::Instrument;
 
-use super::method::{Method, Table};
-use super::observation::{Observation, Side};
+use super::method::{Method, Side, Table};
+use super::observation::Observation;
 use super::proxy::{Replied, start_request};
 use super::{Interface, Strong};
 use crate::{Binder, Code, Encode, Error, Parcel, Result};

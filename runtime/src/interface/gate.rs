@@ -3,8 +3,8 @@
 use std::any::Any;
 
 use super::Interface;
-use super::method::{Guard, Method, Table};
-use super::observation::{Observation, Side};
+use super::method::{Guard, Method, Side, Table};
+use super::observation::Observation;
 use crate::object::contain;
 use crate::parcel::Form;
 use crate::{Caller, Code, Encode, Error, ErrorKind, Parcel, Reader, Result, Stability};

@@ -8,8 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 use std::{env, fmt};
 
-use super::method::{Method, Table};
-use super::observation::Side;
+use super::method::{Method, Side, Table};
 use crate::{Error, Pid};
 
 /// In characters. The rest of an error's message, which a peer chose, is left out.

@@ -41,6 +41,13 @@ impl Method {
     }
 }
 
+/// The end of a call that this process is at.
+#[derive(Clone, Copy)]
+pub(super) enum Side {
+    Call,
+    Serve,
+}
+
 /// An [`Interface`]'s constants as a value, so that what uses them is compiled only once.
 #[derive(Debug)]
 pub(super) struct Table {

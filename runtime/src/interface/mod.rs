@@ -12,6 +12,7 @@ mod observation;
 mod proxy;
 mod strong;
 mod stub;
+mod stub_builder;
 
 use std::sync::Arc;
 
@@ -21,7 +22,7 @@ pub use async_proxy::Async;
 pub use async_stub::{AsyncInterface, AsyncStubBuilder};
 pub use enumeration::Enum;
 pub use strong::Strong;
-pub use stub::StubBuilder;
+pub use stub_builder::StubBuilder;
 
 use crate::{Binder, Reader, Result, Stability};
 

@@ -6,14 +6,8 @@ use tracing::level_filters::LevelFilter;
 use tracing::span::Entered;
 
 use super::log::{self, Entry};
-use super::method::{Method, Table};
+use super::method::{Method, Side, Table};
 use crate::{Caller, Error, Pid, Result};
-
-#[derive(Clone, Copy)]
-pub(super) enum Side {
-    Call,
-    Serve,
-}
 
 /// One side of one call.
 pub(super) struct Observation {

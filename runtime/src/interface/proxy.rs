@@ -3,8 +3,8 @@
 use std::any::{Any, TypeId};
 
 use super::Interface;
-use super::method::{Method, Table};
-use super::observation::{Observation, Side};
+use super::method::{Method, Side, Table};
+use super::observation::Observation;
 use crate::object::Mode;
 use crate::parcel::{Form, Place};
 use crate::{Binder, Code, Decode, Encode, Parcel, Result};

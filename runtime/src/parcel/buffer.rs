@@ -3,9 +3,18 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{hint, mem};
 
-use super::Form;
-
 const FIRST_CAPACITY: usize = 256;
+
+/// What a parcel's bytes are. `bulk` has the use of the unusual forms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Form {
+    #[default]
+    Ordinary,
+    /// An ordinary request, whose caller can take a bare reply.
+    AskingForBare,
+    /// The elements of a `byte[]` result, with no status, length or padding.
+    Bare,
+}
 
 #[derive(Default)]
 pub(super) struct Buffer {

@@ -8,23 +8,12 @@
 use std::any::Any;
 use std::mem;
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, Form};
 use super::{Encode, Parcel, WORD};
 use crate::Result;
 
 /// Below this, a copy costs next to nothing.
 const LARGE: usize = 16 << 10;
-
-/// What a parcel's bytes are.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Form {
-    #[default]
-    Ordinary,
-    /// An ordinary request, whose caller can take a bare reply.
-    AskingForBare,
-    /// The elements of a `byte[]` result, with no status, length or padding.
-    Bare,
-}
 
 impl Parcel {
     #[inline]

@@ -28,7 +28,7 @@ mod writer;
 pub use any::AnyParcelable;
 pub use attachment::Stability;
 pub(crate) use attachment::{Attachment, Erased, Resolver, Slot};
-pub(crate) use bulk::Form;
+pub(crate) use buffer::Form;
 pub use codec::{Decode, Encode, Null, Nullable, Parcelable};
 pub use fd::Fd;
 pub use holder::ParcelableHolder;

@@ -1,14 +1,29 @@
-//! From a file's text to a [`Scenario`].
+//! From a file's text to its apps and steps.
 
 use std::path::Path;
 
 use super::action::Action;
 use super::expectation::{self, Expectation};
 use super::value::{self, Result, Value};
-use super::{Scenario, Step};
 use crate::content::Manifest;
 
-pub(super) fn parse(text: &str, file: Option<&Path>) -> Result<Scenario> {
+#[derive(Clone, Debug)]
+pub(super) struct Contents {
+    pub(super) about: Option<String>,
+    pub(super) manifests: Vec<Manifest>,
+    pub(super) steps: Vec<Step>,
+}
+
+/// Offsets are into the scenario's text.
+#[derive(Clone, Debug)]
+pub(super) struct Step {
+    pub(super) action: Action,
+    pub(super) offset: usize,
+    pub(super) expectations: Vec<(usize, Expectation)>,
+}
+
+/// Paths in the text are relative to the folder of `file`.
+pub(super) fn parse(text: &str, file: Option<&Path>) -> Result<Contents> {
     let document = value::parse(text)?;
     let root =
         Value::new(text, &document).table()?.only(&["about", "basis", "manifests", "step"])?;
@@ -33,7 +48,7 @@ pub(super) fn parse(text: &str, file: Option<&Path>) -> Result<Scenario> {
         }
     }
     let about = root.optional("about", Value::owned_string)?;
-    Ok(Scenario { text: text.to_owned(), file: file.map(Path::to_owned), about, manifests, steps })
+    Ok(Contents { about, manifests, steps })
 }
 
 /// Its text or its path, alone or in a table that also gives the package.

@@ -10,8 +10,8 @@ impl Scenario {
     /// ignores the expectations, and panics if an invariant breaks.
     #[doc(hidden)]
     pub fn simulate(&self) {
-        let mut phone = Simulation::new(&self.manifests);
-        for (step, number) in self.steps.iter().zip(0..) {
+        let mut phone = Simulation::new(&self.contents.manifests);
+        for (step, number) in self.contents.steps.iter().zip(0..) {
             assert!(!step.action.to_string().is_empty());
             match &step.action {
                 Action::Tap(activity) => phone.tap(Intent::launcher(activity.clone())),

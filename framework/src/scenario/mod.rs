@@ -16,10 +16,11 @@ use std::path::{Path, PathBuf};
 pub use outcome::{DeliveredResult, Outcome};
 
 use self::action::Action;
-use self::expectation::{Expectation, TRACKED};
+use self::expectation::TRACKED;
+use self::file::{Contents, Step};
 use crate::app::{self, StartError, launcher};
+use crate::content::InputError;
 use crate::content::input::{self, Place};
-use crate::content::{InputError, Manifest};
 use crate::testing::{self, ActivityHandle, Callback, System};
 
 /// Apps, and steps to play on them.
@@ -52,47 +53,41 @@ use crate::testing::{self, ActivityHandle, Callback, System};
 pub struct Scenario {
     text: String,
     file: Option<PathBuf>,
-    about: Option<String>,
-    manifests: Vec<Manifest>,
-    steps: Vec<Step>,
-}
-
-/// Offsets are into the scenario's text.
-#[derive(Clone, Debug)]
-struct Step {
-    action: Action,
-    offset: usize,
-    expectations: Vec<(usize, Expectation)>,
+    contents: Contents,
 }
 
 impl Scenario {
     /// Reads a file. Paths in it are relative to its folder.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
         let path = path.as_ref();
-        let scenario = input::decode(&input::read(path)?, None)
-            .and_then(|text| file::parse(&text, Some(path)));
+        let scenario =
+            input::decode(&input::read(path)?, None).and_then(|text| Self::new(text, Some(path)));
         scenario.map_err(|error| error.in_file(Some(path)))
     }
 
     /// Parses a file's text. Paths in it are relative to the working directory.
     pub fn parse(text: &str) -> Result<Self, InputError> {
-        file::parse(text, None)
+        Self::new(text.to_owned(), None)
+    }
+
+    fn new(text: String, file: Option<&Path>) -> Result<Self, InputError> {
+        Ok(Self { contents: file::parse(&text, file)?, text, file: file.map(Path::to_owned) })
     }
 
     /// What the file says that it shows.
     pub fn about(&self) -> Option<&str> {
-        self.about.as_deref()
+        self.contents.about.as_deref()
     }
 
     /// Installs the scenario's apps.
     pub fn install(&self, system: &System) -> testing::Result {
-        self.manifests.iter().try_for_each(|manifest| system.install(manifest))
+        self.contents.manifests.iter().try_for_each(|manifest| system.install(manifest))
     }
 
     /// Plays a step for each item that is taken. An expectation that fails is part of its step's
     /// outcome. An error is a step that cannot be played, and is the last item.
     pub fn play(&self, system: &System) -> impl Iterator<Item = Result<Outcome, InputError>> {
-        self.steps.iter().scan(true, move |going, step| {
+        self.contents.steps.iter().scan(true, move |going, step| {
             let outcome = going.then(|| self.play_step(step, system))?;
             *going = outcome.is_ok();
             Some(outcome.map_err(|cause| {
@@ -133,8 +128,9 @@ impl Scenario {
     }
 
     fn explain(&self, refusal: &StartError, action: &Action) -> String {
-        let unknown =
-            action.target().and_then(|target| action::unknown_activity(target, &self.manifests));
+        let unknown = action
+            .target()
+            .and_then(|target| action::unknown_activity(target, &self.contents.manifests));
         unknown.unwrap_or_else(|| refusal.message().to_owned())
     }
 

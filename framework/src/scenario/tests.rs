@@ -69,7 +69,7 @@ fn manifests_are_found_beside_the_file_and_keep_their_own_faults() {
         Scenario::read(path).map_err(|error| error.to_string())
     };
     let given = "{ manifest = 'app.xml', package = 'com.given' }";
-    assert_eq!(read(given).unwrap().manifests[0].package(), "com.given");
+    assert_eq!(read(given).unwrap().contents.manifests[0].package(), "com.given");
     assert!(
         read("'app.xml'")
             .unwrap_err()
@@ -110,8 +110,11 @@ fn each_kind_of_expectation_can_hold_and_can_fail() {
     ];
     for (expectation, count) in cases {
         let scenario = Scenario::parse(&format!("{APP}do = 'back'\n{expectation}")).unwrap();
-        let faults: Vec<_> =
-            scenario.steps[0].expectations.iter().flat_map(|(_, it)| it.faults(&seen)).collect();
+        let faults: Vec<_> = scenario.contents.steps[0]
+            .expectations
+            .iter()
+            .flat_map(|(_, it)| it.faults(&seen))
+            .collect();
         assert_eq!(faults.len(), count, "{expectation}: {faults:?}");
     }
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::application::Application;
 use super::element::{Element, Result};
-use super::package::Application;
 use super::{Declared, filter, names};
 use crate::content::{
     ActivityFlags, ActivityInfo, ConfigChanges, DocumentLaunchMode, LaunchMode, Orientation,

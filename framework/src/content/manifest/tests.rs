@@ -3,7 +3,9 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::content::fixtures::{manifest, xml};
-use crate::content::{ActivityFlags, ConfigChanges, LaunchMode, PersistableMode};
+use crate::content::{
+    ActivityFlags, ActivityInfo, ConfigChanges, Intent, LaunchMode, PersistableMode,
+};
 
 const LAUNCHER: &str = r#"<intent-filter>
     <action a:name="android.intent.action.MAIN"/><category a:name="android.intent.category.LAUNCHER"/>

@@ -1,11 +1,13 @@
 //! Processes and services, and the state machine that holds the whole server.
 
+mod actions;
 mod active_services;
 mod app_errors;
 mod driver;
 mod dump;
 mod oom_adjuster;
 mod process_lifecycle;
+mod settling;
 
 use std::mem::take;
 use std::path::PathBuf;

@@ -1,6 +1,6 @@
 use std::fmt::{self, Write};
 
-use super::TRUNCATED;
+use super::view::TRUNCATED;
 use crate::content::Printable;
 use crate::trace::{Event, Kind, Trace};
 

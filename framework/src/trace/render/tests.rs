@@ -1,8 +1,10 @@
+use std::time::Duration;
+
 use serde_json::Value;
 
 use super::*;
-use crate::trace::record::{self, Record};
-use crate::trace::{Kind, Thread};
+use crate::trace::record::{self, PEER, Record};
+use crate::trace::{Kind, Step, Thread};
 
 /// A launcher calls the server, which forks `app` and sends it a oneway call that runs `callback`.
 fn launch(app: &str, callback: &str) -> Trace {

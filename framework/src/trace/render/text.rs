@@ -1,6 +1,6 @@
 use std::fmt;
 
-use super::{TRUNCATED, milliseconds};
+use super::view::{TRUNCATED, milliseconds};
 use crate::content::Printable;
 use crate::trace::{Event, Kind, Trace};
 

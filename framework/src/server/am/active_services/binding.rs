@@ -1,25 +1,15 @@
-//! Clients' connections to services.
+//! Binding to services, and unbinding.
 
 use binderkit::{Binder, Result, Strong};
-use bitflags::bitflags;
 
-use super::service_record::{Host, IntentBindRecord, Published, ServiceRecord, done_executing};
+use super::connection_record::{BindFlags, ConnectionRecord};
+use super::service_record::{Host, IntentBindRecord, Published, done_executing};
 use super::{ActiveServices, resolve};
-use crate::bindings::{IActivityManager, IServiceConnection};
+use crate::bindings::IServiceConnection;
 use crate::content::Intent;
 use crate::server::base::{
-    ActivityToken, ConnectionChange, Context, Identity, Message, ProcessId, ServiceToken,
+    ActivityToken, ConnectionChange, Context, Identity, ProcessId, ServiceToken,
 };
-
-bitflags! {
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(crate) struct BindFlags: i32 {
-        const AUTO_CREATE = <dyn IActivityManager>::BIND_AUTO_CREATE;
-        const ABOVE_CLIENT = <dyn IActivityManager>::BIND_ABOVE_CLIENT;
-        const WAIVE_PRIORITY = <dyn IActivityManager>::BIND_WAIVE_PRIORITY;
-        const IMPORTANT = <dyn IActivityManager>::BIND_IMPORTANT;
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct BindRequest {
@@ -29,28 +19,6 @@ pub(crate) struct BindRequest {
     pub(crate) intent: Intent,
     pub(crate) connection: Strong<dyn IServiceConnection>,
     pub(crate) flags: BindFlags,
-}
-
-#[derive(Debug)]
-pub(crate) struct ConnectionRecord {
-    client: ProcessId,
-    activity: Option<ActivityToken>,
-    connection: Strong<dyn IServiceConnection>,
-    flags: BindFlags,
-    service: ServiceToken,
-    /// An index into the service's bindings, which are never removed.
-    pub(super) binding: usize,
-}
-
-impl ConnectionRecord {
-    pub(super) fn tell(&self, cx: &mut Context, service: &ServiceRecord, change: ConnectionChange) {
-        // A client that has just died may not have been unbound yet.
-        if let Some(client) = cx.processes.get_mut(self.client) {
-            client.unhandled_connections += 1;
-            let name = service.info.component.clone();
-            cx.send(self.client, Message::Connection(self.connection.clone(), name, change));
-        }
-    }
 }
 
 impl ActiveServices {

@@ -1,6 +1,7 @@
 //! Apps' services: starting and stopping them. Binding and death have files of their own.
 
 mod binding;
+mod connection_record;
 mod restart;
 mod service_record;
 
@@ -11,8 +12,9 @@ use std::time::Duration;
 
 use binderkit::{Error, ErrorKind, Result};
 
-use self::binding::ConnectionRecord;
-pub(crate) use self::binding::{BindFlags, BindRequest};
+pub(crate) use self::binding::BindRequest;
+pub(crate) use self::connection_record::BindFlags;
+use self::connection_record::ConnectionRecord;
 pub(crate) use self::service_record::ServiceRecord;
 use self::service_record::{Host, done_executing};
 use crate::bindings::StartMode;

@@ -1,14 +1,16 @@
 //! One page with a sequence diagram for each step. Only the details need its script.
 
+mod escaped;
 mod layout;
 mod svg;
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use serde_json::{Value, json};
 
+use self::escaped::Escaped;
 use self::layout::Layout;
-use super::{Section, TRUNCATED, milliseconds};
+use super::view::{Section, TRUNCATED, milliseconds};
 use crate::content::Printable;
 use crate::trace::{Event, Kind, Step, Trace};
 
@@ -117,16 +119,5 @@ fn kind_in_words(kind: Kind) -> &'static str {
         Kind::Message => "main-thread message",
         Kind::Method => "framework step",
         Kind::Callback => "app callback",
-    }
-}
-
-struct Escaped<'a>(&'a str);
-
-impl fmt::Display for Escaped<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Printable(self.0).to_string().chars().try_for_each(|character| match character {
-            '&' | '<' | '>' | '"' | '\'' => write!(f, "&#{};", u32::from(character)),
-            _ => f.write_char(character),
-        })
     }
 }

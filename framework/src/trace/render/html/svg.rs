@@ -2,9 +2,9 @@
 
 use std::fmt::{Formatter, Result};
 
-use super::Escaped;
+use super::escaped::Escaped;
 use super::layout::{self, CHARACTER, GUTTER, Layout, MAX_LABEL, ROW, Row};
-use crate::trace::render::milliseconds;
+use crate::trace::render::view::milliseconds;
 use crate::trace::{Event, Kind};
 
 /// The style sheet has this many lane colours.

@@ -2,11 +2,10 @@
 
 use std::process::ExitCode;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
+use crate::outcome::Outcome;
 use crate::terminal::print_verbatim;
-use crate::{Cli, Outcome};
 
 /// Print a shell's completion script
 #[derive(clap::Args)]
@@ -18,10 +17,10 @@ pub(crate) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(self) -> Outcome {
+    pub(super) fn run(self, mut cli: clap::Command) -> Outcome {
         // Into memory first, because the generator panics if a write fails.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "binderkit", &mut script);
+        clap_complete::generate(self.shell, &mut cli, "binderkit", &mut script);
         print_verbatim(&String::from_utf8(script)?)?;
         Ok(ExitCode::SUCCESS)
     }

@@ -6,10 +6,26 @@ mod completions;
 mod framework;
 mod services;
 
-use crate::Outcome;
+use clap::CommandFactory;
+
+use crate::outcome::Outcome;
+
+/// A Binder toolkit: AIDL to Rust, services on any Linux, and Android's activity launch path.
+#[derive(clap::Parser)]
+#[command(name = "binderkit", version)]
+#[command(after_help = "Examples:
+  binderkit demo                          launch an app, and show each step
+  binderkit gen aidl -o src/bindings.rs   turn a folder of AIDL into Rust
+  binderkit service call counter add 2    call a running service by name
+
+Exit status: 0 for success, 1 for a fault in the input or a failed call, 2 for wrong usage.")]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
 
 #[derive(clap::Subcommand)]
-pub(crate) enum Command {
+enum Command {
     #[command(flatten)]
     Bindings(bindings::Command),
     #[command(flatten)]
@@ -21,14 +37,14 @@ pub(crate) enum Command {
     Completions(completions::Completions),
 }
 
-impl Command {
+impl Cli {
     pub(crate) fn run(self) -> Outcome {
-        match self {
-            Self::Bindings(command) => command.run(),
-            Self::Compiler(command) => command.run(),
-            Self::Services(command) => command.run(),
-            Self::Framework(command) => command.run(),
-            Self::Completions(command) => command.run(),
+        match self.command {
+            Command::Bindings(command) => command.run(),
+            Command::Compiler(command) => command.run(),
+            Command::Services(command) => command.run(),
+            Command::Framework(command) => command.run(),
+            Command::Completions(command) => command.run(Self::command()),
         }
     }
 }

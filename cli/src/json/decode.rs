@@ -7,9 +7,9 @@ use binderkit_aidl::model::{Backing, Definition, Enum, Field, Kind, Type, TypeKi
 use serde_json::{Value as Json, json};
 
 use super::encode::{Encoder, Nulls};
+use super::scalar::{OBJECT, double_to_json, single_to_json, unit_to_json};
 use super::{DEEPEST, Fault, Result, is_packed, java, null_word};
 
-pub(super) const OBJECT: &str = "<object>";
 const DESCRIPTOR: &str = "<descriptor>";
 
 #[derive(Clone, Copy)]
@@ -35,11 +35,11 @@ impl<'a> Decoder<'a> {
         Ok(match &ty.kind {
             TypeKind::Boolean => json!(reader.read::<bool>()?),
             TypeKind::Byte => json!(reader.read::<i8>()?),
-            TypeKind::Char => unit(reader.read()?),
+            TypeKind::Char => unit_to_json(reader.read()?),
             TypeKind::Int => json!(reader.read::<i32>()?),
             TypeKind::Long => json!(reader.read::<i64>()?),
-            TypeKind::Float => single(reader.read()?),
-            TypeKind::Double => double(reader.read()?),
+            TypeKind::Float => single_to_json(reader.read()?),
+            TypeKind::Double => double_to_json(reader.read()?),
             TypeKind::String => json!(reader.read::<String>()?),
             TypeKind::CharSequence => json!(reader.read::<CharSequence>()?.to_string()),
             TypeKind::Binder => object(reader)?,
@@ -165,23 +165,4 @@ fn object(reader: &mut Reader<'_>) -> Result<Json> {
 fn enumerator(body: &Enum, value: i64) -> Json {
     let known = body.enumerators.iter().find(|enumerator| enumerator.value == value);
     known.map_or(json!(value), |enumerator| json!(enumerator.name))
-}
-
-/// Half of a surrogate pair is no character, and stays a number.
-pub(super) fn unit(unit: u16) -> Json {
-    char::from_u32(unit.into()).map_or(json!(unit), |character| json!(character))
-}
-
-/// By way of its shortest decimal, so that 0.1 does not become 0.10000000149011612.
-pub(super) fn single(value: f32) -> Json {
-    double(value.to_string().parse().unwrap_or(value.into()))
-}
-
-pub(super) fn double(value: f64) -> Json {
-    match value {
-        f64::INFINITY => json!("Infinity"),
-        f64::NEG_INFINITY => json!("-Infinity"),
-        _ if value.is_nan() => json!("NaN"),
-        _ => json!(value),
-    }
 }

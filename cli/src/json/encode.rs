@@ -8,6 +8,7 @@ use binderkit_aidl::Model;
 use binderkit_aidl::model::{Backing, Definition, Enum, Field, Kind, Type, TypeKind};
 use serde_json::{Map, Value as Json};
 
+use super::scalar::{double, integer, single, unit};
 use super::{DEEPEST, Fault, Result, default, is_packed, java, null_word, unknown};
 
 #[derive(Clone, Copy)]
@@ -217,30 +218,6 @@ fn sized(parcel: &mut Parcel, contents: impl FnOnce(&mut Parcel) -> Result<()>) 
 
 pub(super) fn write_count(parcel: &mut Parcel, count: usize) -> Result<()> {
     Ok(parcel.write(&i32::try_from(count).map_err(|_| Fault::new("too many elements"))?)?)
-}
-
-pub(super) fn integer<T: TryFrom<i64>>(ty: impl std::fmt::Display, json: &Json) -> Result<T> {
-    let whole = json.as_i64().ok_or_else(|| Fault::expected(&ty, json))?;
-    T::try_from(whole).map_err(|_| Fault::new(format!("{whole} does not fit in {ty}")))
-}
-
-fn unit(json: &Json) -> Result<u16> {
-    match json.as_str().map(|text| text.encode_utf16().collect::<Vec<_>>()).as_deref() {
-        Some(&[unit]) => Ok(unit),
-        Some(_) => Err(Fault::expected("char, a single UTF-16 unit", json)),
-        None => integer("char", json),
-    }
-}
-
-/// JSON has no numbers for NaN and the infinities, so those are strings.
-pub(super) fn double(json: &Json) -> Option<f64> {
-    let special = || json.as_str()?.parse().ok().filter(|value: &f64| !value.is_finite());
-    json.as_f64().or_else(special)
-}
-
-pub(super) fn single(json: &Json) -> Option<f32> {
-    let wide = double(json)?;
-    Some(wide as f32).filter(|narrow| narrow.is_finite() == wide.is_finite())
 }
 
 fn enumerator(ty: &Type, body: &Enum, json: &Json) -> Result<i64> {

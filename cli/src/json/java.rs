@@ -4,7 +4,7 @@ use binderkit::java::{Bundle, ComponentName, Map, PersistableBundle, Value};
 use binderkit::{Parcel, Parcelable, Reader};
 use serde_json::{Value as Json, json};
 
-use super::{Fault, Result, decode, encode, unknown};
+use super::{Fault, Result, scalar, unknown};
 
 pub(super) fn write_declared(parcel: &mut Parcel, name: &str, json: &Json) -> Result<()> {
     match name {
@@ -81,16 +81,16 @@ type Cast = fn(&Json) -> Result<Value>;
 
 /// The types that JSON cannot tell apart, written `{"$long": 5}`.
 const CASTS: [(&str, Cast); 9] = [
-    ("$long", |json| encode::integer("long", json).map(Value::Long)),
+    ("$long", |json| scalar::integer("long", json).map(Value::Long)),
     ("$float", |json| {
-        encode::single(json).map(Value::Float).ok_or_else(|| Fault::expected("float", json))
+        scalar::single(json).map(Value::Float).ok_or_else(|| Fault::expected("float", json))
     }),
     ("$double", |json| {
-        encode::double(json).map(Value::Double).ok_or_else(|| Fault::expected("double", json))
+        scalar::double(json).map(Value::Double).ok_or_else(|| Fault::expected("double", json))
     }),
-    ("$bytes", |json| elements(json, |json| encode::integer("byte", json)).map(Value::ByteArray)),
-    ("$ints", |json| elements(json, |json| encode::integer("int", json)).map(Value::IntArray)),
-    ("$longs", |json| elements(json, |json| encode::integer("long", json)).map(Value::LongArray)),
+    ("$bytes", |json| elements(json, |json| scalar::integer("byte", json)).map(Value::ByteArray)),
+    ("$ints", |json| elements(json, |json| scalar::integer("int", json)).map(Value::IntArray)),
+    ("$longs", |json| elements(json, |json| scalar::integer("long", json)).map(Value::LongArray)),
     ("$strings", |json| {
         serde_json::from_value(json.clone()).map(Value::StringArray).map_err(Fault::new)
     }),
@@ -120,10 +120,10 @@ pub(super) fn to_json(value: &Value) -> Json {
         Value::Short(value) => json!(value),
         Value::Int(value) => json!(value),
         Value::Long(value) => json!(value),
-        Value::Char(unit) => decode::unit(*unit),
-        Value::Float(value) => decode::single(*value),
-        Value::Double(value) => decode::double(*value),
-        Value::Binder(_) => json!(decode::OBJECT),
+        Value::Char(unit) => scalar::unit_to_json(*unit),
+        Value::Float(value) => scalar::single_to_json(*value),
+        Value::Double(value) => scalar::double_to_json(*value),
+        Value::Binder(_) => json!(scalar::OBJECT),
         Value::Bundle(bundle) => bundle_to_json(bundle),
         Value::PersistableBundle(bundle) => bundle_to_json(bundle),
         Value::Map(map) => map.iter().map(|(name, value)| (key(name), to_json(value))).collect(),
@@ -139,10 +139,10 @@ pub(super) fn to_json(value: &Value) -> Json {
         Value::IntArray(all) => json!(all),
         Value::LongArray(all) => json!(all),
         Value::Size(both) => json!(both),
-        Value::CharArray(all) => all.iter().copied().map(decode::unit).collect(),
-        Value::FloatArray(all) => all.iter().copied().map(decode::single).collect(),
-        Value::SizeF(both) => both.map(decode::single).into_iter().collect(),
-        Value::DoubleArray(all) => all.iter().copied().map(decode::double).collect(),
+        Value::CharArray(all) => all.iter().copied().map(scalar::unit_to_json).collect(),
+        Value::FloatArray(all) => all.iter().copied().map(scalar::single_to_json).collect(),
+        Value::SizeF(both) => both.map(scalar::single_to_json).into_iter().collect(),
+        Value::DoubleArray(all) => all.iter().copied().map(scalar::double_to_json).collect(),
         Value::CharSequenceArray(all) => {
             all.iter().map(|text| text.as_ref().map(ToString::to_string)).collect()
         }

@@ -4,6 +4,7 @@ mod decode;
 mod default;
 mod encode;
 mod java;
+mod scalar;
 mod signature;
 
 use std::fmt;

@@ -9,7 +9,8 @@ use binderkit_aidl::model::{Argument, Direction, Interface, Kind, Method, Type, 
 use serde_json::{Map, Value as Json};
 
 use super::decode::Decoder;
-use super::encode::{Encoder, Nulls, integer, write_count};
+use super::encode::{Encoder, Nulls, write_count};
+use super::scalar::integer;
 use super::{Fault, Result, unknown};
 use crate::terminal::escape;
 

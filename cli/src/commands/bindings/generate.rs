@@ -8,7 +8,8 @@ use binderkit_codegen::Builder;
 use similar::TextDiff;
 
 use crate::commands::compiler::Sources;
-use crate::{Outcome, terminal};
+use crate::outcome::Outcome;
+use crate::terminal;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:

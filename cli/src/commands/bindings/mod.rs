@@ -2,7 +2,7 @@
 
 mod generate;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

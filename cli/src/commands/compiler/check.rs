@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::Sources;
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 pub(super) fn run(sources: &Sources) -> Outcome {
     let Some(compilation) = sources.compile() else { return Ok(ExitCode::FAILURE) };

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::Sources;
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::terminal::print_line;
 
 pub(super) fn run(sources: &Sources) -> Outcome {

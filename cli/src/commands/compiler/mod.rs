@@ -8,7 +8,7 @@ mod sources;
 
 pub(crate) use sources::Sources;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

@@ -8,6 +8,11 @@ use binderkit_framework::content::{InputError, Manifest};
 pub(super) const HELP: &str = "MANIFEST[,package=NAME][,exec=PROGRAM]: an AndroidManifest.xml, the package if it \
     leaves that to Gradle, and the app's own executable. Without one, stand-ins run for its classes";
 
+binderkit_framework::apps! {
+    /// Apps come as manifests, and run as stand-ins or as executables of their own.
+    pub(super) static NO_APPS = [];
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct AppArg {
     manifest: PathBuf,

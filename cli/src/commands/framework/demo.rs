@@ -8,9 +8,10 @@ use binderkit_framework::shell::Shell;
 use binderkit_framework::testing::System;
 use binderkit_framework::trace::{Format, Level};
 
+use super::app::NO_APPS;
+use super::sample;
 use super::trace::TraceOption;
-use super::{NO_APPS, sample};
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::terminal::print;
 
 #[derive(clap::Args)]

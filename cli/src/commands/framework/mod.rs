@@ -8,12 +8,7 @@ mod scenario;
 mod system;
 mod trace;
 
-use crate::Outcome;
-
-binderkit_framework::apps! {
-    /// Apps come as manifests, and run as stand-ins or as executables of their own.
-    static NO_APPS = [];
-}
+use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

@@ -7,9 +7,9 @@ use binderkit_framework::scenario::Scenario;
 use binderkit_framework::testing::System;
 use serde_json::json;
 
-use super::NO_APPS;
+use super::app::NO_APPS;
 use super::trace::TraceOption;
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::terminal::{eprint_line, print, print_line};
 
 #[derive(clap::Args)]

@@ -10,10 +10,9 @@ use binderkit_framework::testing::{System, Timeouts};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
-use super::NO_APPS;
-use super::app::{self, AppArg};
+use super::app::{self, AppArg, NO_APPS};
 use super::trace::TraceOption;
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::terminal::{eprint_line, print_line};
 
 #[derive(clap::Args)]

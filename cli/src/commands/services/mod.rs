@@ -5,7 +5,7 @@ mod domain;
 mod service;
 mod servicemanager;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

@@ -7,7 +7,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use super::domain::Domain;
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::terminal::print_line;
 
 /// Run a standing service manager, until interrupted

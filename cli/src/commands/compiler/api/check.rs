@@ -5,9 +5,9 @@ use std::process::ExitCode;
 
 use binderkit_aidl::api;
 
-use crate::Outcome;
 use crate::commands::compiler::messages::Messages;
 use crate::commands::compiler::sources::Flags;
+use crate::outcome::Outcome;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

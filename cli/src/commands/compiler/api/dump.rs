@@ -6,8 +6,8 @@ use std::process::ExitCode;
 use binderkit_aidl::__private::write_atomically;
 use binderkit_aidl::api;
 
-use crate::Outcome;
 use crate::commands::compiler::Sources;
+use crate::outcome::Outcome;
 use crate::terminal::print_line;
 
 #[derive(clap::Args)]

@@ -6,8 +6,8 @@ use std::process::ExitCode;
 
 use binderkit_aidl::api;
 
-use crate::Outcome;
 use crate::commands::compiler::messages::Messages;
+use crate::outcome::Outcome;
 use crate::terminal::print_line;
 
 #[derive(clap::Args)]

@@ -5,7 +5,7 @@ mod dump;
 mod freeze;
 mod hash;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

@@ -11,7 +11,7 @@ use binderkit_framework::testing::{self, System};
 
 use self::intent::IntentArgs;
 use super::app::{self, AppArg};
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::terminal::{eprint_line, print, print_line};
 
 #[derive(clap::Subcommand)]

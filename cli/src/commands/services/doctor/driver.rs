@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use binderkit::{ErrorKind, Runtime};
 
-use super::{Ailment, Finding, PATIENCE};
+use super::finding::{Ailment, Finding, PATIENCE};
 
 const WITHOUT_IT: &str = "`local:` addresses need no driver";
 

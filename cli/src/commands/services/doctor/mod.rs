@@ -1,19 +1,16 @@
 //! `binderkit doctor`
 
 mod driver;
+mod finding;
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Duration;
 
 use binderkit::{Binder, Code, ErrorKind, Parcel, Reader, Runtime, Service};
 
+use self::finding::{Ailment, Finding, PATIENCE, report};
 use super::domain::Domain;
-use crate::Outcome;
-use crate::terminal::print_line;
-
-const PATIENCE: Duration = Duration::from_secs(5);
+use crate::outcome::Outcome;
 
 /// Try each transport, and say what stands in the way of those that fail
 ///
@@ -30,22 +27,6 @@ pub(crate) struct Doctor {
     /// The driver's device [default: /dev/binder, or else /dev/binderfs/binder]
     #[arg(long, value_name = "DEVICE")]
     driver: Option<PathBuf>,
-}
-
-/// Why something does not work.
-#[derive(Debug)]
-struct Ailment {
-    cause: String,
-    remedy: String,
-}
-
-/// What was seen to work, or why it did not.
-type Finding = Result<String, Ailment>;
-
-impl Ailment {
-    fn new(cause: impl fmt::Display, remedy: impl fmt::Display) -> Self {
-        Self { cause: cause.to_string(), remedy: remedy.to_string() }
-    }
 }
 
 impl Doctor {
@@ -75,13 +56,6 @@ impl Doctor {
         let services = runtime.services().list().map_err(ailment)?.len();
         Ok(format!("{} answers; services: {services}", runtime.address().display()))
     }
-}
-
-fn report(subject: &str, finding: &Finding) -> std::io::Result<()> {
-    print_line(match finding {
-        Ok(seen) => format!("yes  {subject}: {seen}"),
-        Err(Ailment { cause, remedy }) => format!("no   {subject}: {cause}\n     next: {remedy}"),
-    })
 }
 
 /// Two runtimes in a scratch folder use the sockets, shared memory and futexes that two processes do.

@@ -4,8 +4,8 @@ use std::process::ExitCode;
 
 use super::definitions::Definitions;
 use super::target::Target;
-use crate::Outcome;
 use crate::json::{Answer, Nulls, Signature};
+use crate::outcome::Outcome;
 use crate::terminal::print_line;
 
 /// Call a method by its name, with JSON arguments, and print its reply

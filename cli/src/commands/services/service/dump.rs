@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::target::Target;
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::terminal::print_line;
 
 /// Print a service's report on its own state

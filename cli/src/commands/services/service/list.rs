@@ -7,8 +7,8 @@ use std::time::Duration;
 use binderkit::{Binder, ErrorKind, Runtime, with_timeout};
 
 use super::target::seconds;
-use crate::Outcome;
 use crate::commands::services::domain::Domain;
+use crate::outcome::Outcome;
 use crate::terminal::{escape, print_line};
 
 /// Services asked at once, so that the stuck ones use up their timeouts together.

@@ -4,8 +4,8 @@ use std::process::ExitCode;
 
 use super::definitions::Definitions;
 use super::target::Target;
-use crate::Outcome;
 use crate::json::Signature;
+use crate::outcome::Outcome;
 use crate::terminal::print_line;
 
 /// Show a service's methods, with their transaction codes

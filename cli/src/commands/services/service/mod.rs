@@ -8,7 +8,7 @@ mod methods;
 mod ping;
 mod target;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// List, inspect and call running services
 #[derive(clap::Subcommand)]

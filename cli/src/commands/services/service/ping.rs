@@ -4,7 +4,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use super::target::Target;
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::terminal::print_line;
 
 /// Check that a service answers

@@ -29,6 +29,8 @@ const NOTES: Range<i32> = 0..1000;
 pub struct Abilities {
     /// Descriptors travel.
     pub descriptors: bool,
+    /// The client can send while it waits for a reply.
+    pub spare_connections: bool,
 }
 
 /// Implements methods of one argument.

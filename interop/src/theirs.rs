@@ -149,7 +149,7 @@ pub fn exercise(service: &Strong<dyn IEverything>, abilities: Abilities) -> Outc
     service.as_binder().ping_binder()?;
     values(&**service)?;
     bags(&**service, abilities)?;
-    objects(&**service)?;
+    objects(&**service, abilities)?;
     NOTES.into_iter().try_for_each(|number| service.note(number))?;
     crate::await_notes(|| service.takeNotes().unwrap());
     if abilities.descriptors { descriptors(&**service) } else { Ok(()) }
@@ -230,7 +230,7 @@ fn bags(service: &dyn IEverything, abilities: Abilities) -> Outcome {
     Ok(())
 }
 
-fn objects(service: &dyn IEverything) -> Outcome {
+fn objects(service: &dyn IEverything, abilities: Abilities) -> Outcome {
     let (sender, told) = mpsc::channel();
     let (mine, theirs) = (listener(sender), service.create()?);
     assert_eq!(service.callBack(&mine, 21)?, 42);
@@ -243,9 +243,12 @@ fn objects(service: &dyn IEverything) -> Outcome {
     assert_eq!(told.recv_timeout(PATIENCE), Ok(10));
 
     drop((mine, theirs));
-    eventually("every listener is released", || {
-        service.listeners().unwrap() + Counted::alive() == 0
-    });
+    // If its one connection is busy, rsbinder keeps a release for its reply to the next callback.
+    if abilities.spare_connections {
+        eventually("every listener is released", || {
+            service.listeners().unwrap() + Counted::alive() == 0
+        });
+    }
     Ok(())
 }
 

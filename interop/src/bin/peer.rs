@@ -24,7 +24,7 @@ fn main() -> Outcome {
     });
     let arguments = Vec::from_iter(env::args().skip(1));
     let [side, role, address] = &arguments[..] else { return Err("wrong usage".into()) };
-    let abilities = Abilities { descriptors: option("DESCRIPTORS", true) };
+    let abilities = Abilities { descriptors: option("DESCRIPTORS", true), spare_connections: true };
     match (side.as_str(), role.as_str(), address.split_once(':')) {
         ("ours", "serve", _) => {
             let runtime = our_runtime(address)?;
@@ -78,6 +78,8 @@ fn call_their_rpc(path: &str, abilities: Abilities) -> Outcome {
         config = config.fd_mode(FileDescriptorTransportMode::Unix);
     }
     let session = RpcSession::setup_client_android13plus_with_config(config)?;
+    let abilities =
+        Abilities { spare_connections: session.negotiated_max_threads() > 1, ..abilities };
     theirs::exercise(&session.get_root()?.try_into()?, abilities)
 }
 
